@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,10 @@ import pandas as pd
 
 from riskbook._core import checks
 from riskbook._core.progress import progress_bar
+from riskbook._core.rules import Rules
 from riskbook.errors import Infeasible, InputError
 from riskbook.plan import Plan
-from riskbook.solvers.grid import Grid
+from riskbook.solvers.grid import Grid, total
 from riskbook.tables import warn, worded
 
 MOST_PLANS = 5_000
@@ -55,6 +57,30 @@ def trace(
             f"budgets.{advice}"
         )
     return _sample(plan_within, least_cost, budget, points, deadline, progress)
+
+
+def of_upgrades(
+    plan_under: Callable[[Rules, float], Plan],
+    whole: Whole,
+    rules: Rules,
+    *,
+    points: int | None,
+    deadline: float,
+    progress: bool,
+) -> pd.DataFrame:
+    """As `trace`, for upgrades. No rule links them, so the cheapest plan is just what is locked in.
+
+    `plan_under(rules, deadline)` gives the best plan under rules that differ only in their budget.
+    """
+    return trace(
+        lambda budget, until: plan_under(replace(rules, budget=budget), until),
+        whole,
+        rules.budget,
+        points=points,
+        deadline=deadline,
+        progress=progress,
+        least_cost=lambda: total(rules.cost[rules.locked_in], rules.budget),
+    )
 
 
 def walk(

@@ -13,6 +13,7 @@ import pandas as pd
 
 from riskbook._core import checks, frontiers
 from riskbook._core.progress import progress_bar
+from riskbook._core.rules import Rules
 from riskbook.errors import Infeasible, InputError
 from riskbook.plan import Plan
 from riskbook.solvers.grid import decimal
@@ -94,6 +95,36 @@ def ask(
         return decimal(plan.objective) if rest.get("target") is None else -decimal(plan.cost)
 
     return Question(solver, labels, locks, score or usual_score, deadline)
+
+
+def ask_of_upgrades(
+    solve: Callable[..., Plan],
+    inputs: object,
+    budget: float | None,
+    rules: Rules,
+    settings: Mapping[str, Any],
+    risk_before: float,
+) -> Question:
+    """As `ask`, for a system in which only some parts have an upgrade, and whose risk may be tiny.
+
+    `rules` hold the locks of `settings`, and `risk_before` is the risk with no upgrade.
+    """
+    on_offer = ~rules.unpriced
+    locks = {"lock_in": rules.named(rules.locked_in), "lock_out": rules.named(rules.locked_out & on_offer)}
+    alpha = decimal(checks.alpha(settings.get("alpha", 1)))
+
+    def score(plan: Plan) -> Fraction:
+        """Return a plan's objective as an exact fraction."""
+        # Of risk removed and risk left, the smaller has the digits that tell plans apart.
+        removed, left = decimal(plan.removed_risk), decimal(plan.residual_risk or 0)
+        if left < removed:
+            removed = decimal(risk_before) - left
+        return alpha * removed - (1 - alpha) * decimal(plan.cost)
+
+    by_cost = settings.get("target") is not None
+    return ask(
+        solve, inputs, budget, rules.labels[on_offer], {**settings, **locks}, None if by_cost else score
+    )
 
 
 def explain(question: Question, progress: bool, extra: Extra | None = None) -> pd.DataFrame:

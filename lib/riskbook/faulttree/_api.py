@@ -1,6 +1,5 @@
 """The public functions on upgrades. Each checks its arguments, asks the engine, and builds the answer."""
 
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,6 @@ from riskbook.faulttree._engine._upgrades._plans import as_plan, best_plan, fron
 from riskbook.faulttree._engine._upgrades._problem import pose, refuse_without_upgrade, require_upgrades
 from riskbook.faulttree._input import TreeLike
 from riskbook.plan import Plan
-from riskbook.solvers.grid import decimal
 
 
 def solve(
@@ -138,21 +136,6 @@ def _ask(tree: TreeLike, budget: float | None, settings: dict[str, Any]) -> what
     checks.refuse_unknown(settings, solve)
     deadline = checks.deadline(settings.get("time_limit", 60))
     problem = require_upgrades(pose(tree, budget, **checks.accepted(pose, settings), deadline=deadline))
-    rules, on_offer = problem.rules, ~problem.rules.unpriced
-    locks = {"lock_in": rules.named(rules.locked_in), "lock_out": rules.named(rules.locked_out & on_offer)}
-    alpha = decimal(checks.alpha(settings.get("alpha", 1)))
-    start = as_plan(problem, Found(np.zeros_like(on_offer)), 1).residual_risk or 0
-
-    def score(plan: Plan) -> Fraction:
-        """Return a plan's objective as an exact fraction."""
-        # Of risk removed and risk left, the smaller has the digits that tell plans apart.
-        removed, left = decimal(plan.removed_risk), decimal(plan.residual_risk or 0)
-        if left < removed:
-            removed = decimal(start) - left
-        return alpha * removed - (1 - alpha) * decimal(plan.cost)
-
-    by_cost = settings.get("target") is not None
-    settings = settings | locks | {"time_limit": checks.remaining(deadline)}
-    return whatif.ask(
-        solve, problem.tree, budget, rules.labels[on_offer], settings, None if by_cost else score
-    )
+    start = as_plan(problem, Found(np.zeros_like(problem.rules.locked_in)), 1).residual_risk or 0
+    settings = settings | {"time_limit": checks.remaining(deadline)}  # Compiling the tree has used some.
+    return whatif.ask_of_upgrades(solve, problem.tree, budget, problem.rules, settings, start)

@@ -1,7 +1,6 @@
 """The public functions on upgrades. Each checks its arguments, asks the engine, and builds the answer."""
 
 from dataclasses import replace
-from fractions import Fraction
 from typing import Any
 
 import pandas as pd
@@ -14,7 +13,6 @@ from riskbook.errors import InputError
 from riskbook.plan import Plan
 from riskbook.reliability._engine._plans import as_plan, best_plan, risks, whole_frontier
 from riskbook.reliability._engine._problem import Aim, pose, refuse_without_upgrade, require_upgrades
-from riskbook.solvers.grid import decimal, total
 from riskbook.tables import Source
 
 
@@ -102,19 +100,13 @@ def frontier(
     """
     deadline = checks.deadline(time_limit)
     problem = require_upgrades(pose(system, budget, need, loss, lock_in, lock_out))
-    rules = problem.rules
-
-    def plan_within(cap: float | None, until: float) -> Plan:
-        return best_plan(replace(problem, rules=replace(rules, budget=cap)), Aim(), until)
-
-    return frontiers.trace(
-        plan_within,
+    return frontiers.of_upgrades(
+        lambda rules, until: best_plan(replace(problem, rules=rules), Aim(), until),
         lambda until: whole_frontier(problem, until),
-        rules.budget,
+        problem.rules,
         points=points,
         deadline=deadline,
         progress=progress,
-        least_cost=lambda: total(rules.cost[rules.locked_in], rules.budget),
     )
 
 
@@ -149,20 +141,5 @@ def alternatives(
 def _ask(system: Source, budget: float | None, settings: dict[str, Any]) -> whatif.Question:
     """Put the question that `explain` and `alternatives` answer by solving again with other locks."""
     problem = pose(system, budget, **checks.accepted(pose, settings))
-    rules, on_offer = problem.rules, ~problem.rules.unpriced
-    locks = {"lock_in": rules.named(rules.locked_in), "lock_out": rules.named(rules.locked_out & on_offer)}
-    alpha = decimal(checks.alpha(settings.get("alpha", 1)))
     _, start = risks(problem, problem.start)
-
-    def score(plan: Plan) -> Fraction:
-        """Return a plan's objective as an exact fraction."""
-        # Of risk removed and risk left, the smaller has the digits that tell plans apart.
-        removed, left = decimal(plan.removed_risk), decimal(plan.residual_risk or 0)
-        if left < removed:
-            removed = decimal(start) - left
-        return alpha * removed - (1 - alpha) * decimal(plan.cost)
-
-    by_cost = settings.get("target") is not None
-    return whatif.ask(
-        solve, rules.table, budget, rules.labels[on_offer], settings | locks, None if by_cost else score
-    )
+    return whatif.ask_of_upgrades(solve, problem.rules.table, budget, problem.rules, settings, start)

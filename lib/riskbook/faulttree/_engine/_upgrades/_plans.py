@@ -106,19 +106,13 @@ def frontier_of(
     problem: Problem, deadline: float, points: int | None = None, progress: bool = False
 ) -> pd.DataFrame:
     """Return the frontier of a posed problem, as `frontier` does."""
-    rules = problem.rules
-
-    def plan_within(cap: float | None, until: float) -> Plan:
-        return best_plan(replace(problem, rules=replace(rules, budget=cap)), Aim(), until)
-
-    return frontiers.trace(
-        plan_within,
+    return frontiers.of_upgrades(
+        lambda rules, until: best_plan(replace(problem, rules=rules), Aim(), until),
         lambda until: _whole_frontier(problem, until),
-        rules.budget,
+        problem.rules,
         points=points,
         deadline=deadline,
         progress=progress,
-        least_cost=lambda: total(rules.cost[rules.locked_in], rules.budget),
     )
 
 
