@@ -46,7 +46,7 @@ def test_an_upgraded_rate_with_no_unit_beside_an_hourly_one_is_told_of(heading, 
         _, told = read(own, upgrades=pd.DataFrame({"event": ["Pump"], **upgrade}))
     else:
         _, told = read(own | upgrade)
-    assert (f'Read "{heading}" as a rate per year' in told) == unclear
+    assert (f'Read "{heading}" as a rate per year, unlike "Failure rate (1/h)".' in told) == unclear
 
 
 @pytest.mark.parametrize("column", [{"Unit": "per hour"}, {"MTTR (h)": 8}, {"Beta": 0.1}, {"Quantity": 2}])

@@ -14,7 +14,7 @@ from riskbook.faulttree._input_gates import MOST_ROWS, refuse_semicolons, some
 from riskbook.faulttree._structure import complement
 from riskbook.solvers.arrays import Floats, Mask
 from riskbook.tables import Column, Schema, Table, account, suggestion, worded
-from riskbook.tables._units import states_a_period, yearly_factor
+from riskbook.tables._units import states_a_period, taken_as_yearly, yearly_factor
 
 
 def _optional(name: str, *synonyms: str) -> Column:
@@ -197,8 +197,10 @@ def _tell_of_unclear_rates(events: pd.DataFrame, upgrades: pd.DataFrame, notes: 
     theirs = heading(upgrades, "upgraded_failure_rate")
     if "upgraded_failure_rate" not in upgrades or states_a_period(theirs):
         return
-    if "failure_rate" not in events or yearly_factor(heading(events, "failure_rate")) != 1:
-        notes.append(f'Read "{theirs}" as a rate per year. If it is not, put its unit in its heading.')
+    if "failure_rate" not in events:
+        notes.append(taken_as_yearly(theirs, None))
+    elif yearly_factor(own := heading(events, "failure_rate")) != 1:
+        notes.append(taken_as_yearly(theirs, own))
 
 
 def checked_mission_time(years: object) -> float | None:

@@ -37,8 +37,9 @@ from riskbook.tables._units import (
     refuse_mixed_currencies,
     return_period_unit,
     states_a_period,
+    taken_as_yearly,
+    time_unit_in_years,
     yearly_factor,
-    years_factor,
 )
 from riskbook.tables._words import is_effect
 
@@ -211,10 +212,7 @@ class Checker:
         """A rate with no unit is yearly, though beside one per hour it was most likely meant per hour too."""
         rates = (self.heading(other) for other, column in self.known.items() if column.yearly)
         if converted := next((heading for heading in rates if yearly_factor(heading) != 1), None):
-            self.raw.notes.append(
-                f"Read {quote(self.heading(at))} as a rate per year, unlike {quote(converted)}. "
-                "If it is not, put its unit in its heading."
-            )
+            self.raw.notes.append(taken_as_yearly(self.heading(at), converted))
 
     def _invert(self, at: int, found: Numbers, in_a_year: Decimal) -> None:
         """Turn return periods into events a year. A cell such as "1 in 40" is that already."""
@@ -234,7 +232,7 @@ class Checker:
         """How one column writes its numbers."""
         periods = yearly_factor(self.heading(at)) if column.yearly else Decimal(1)
         if column.in_years:
-            periods = years_factor(self.heading(at))
+            periods = time_unit_in_years(self.heading(at))
         # One scale cannot serve a probability and an amount alike.
         mixed = any(other.kind == "share" for other in self.known.values())
         scale = self.scales.covering(column, self.heading(at))

@@ -8,7 +8,7 @@ from decimal import Decimal
 from functools import lru_cache
 
 from riskbook.errors import InputError
-from riskbook.tables._messages import listing
+from riskbook.tables._messages import listing, quote
 
 _CODES = (
     "AED ARS AUD BDT BGN BRL CAD CHF CLP CNY COP CZK DKK EGP EUR GBP HKD HUF IDR ILS INR ISK JPY KES KRW KWD "
@@ -191,19 +191,28 @@ def states_a_period(heading: str) -> bool:
     return yearly_factor(heading) != 1 or split_rate(heading) is not None
 
 
-def years_factor(heading: str) -> Decimal:
-    """What turns the times under a heading into years: 1/365 for "Mission time (days)"."""
-    in_a_year = _PERIODS | _SHORT_TIMES
-    units = (word for word in re.findall(r"[a-z]+", heading.lower()) if word in in_a_year)
-    return 1 / in_a_year[next(units, "year")]
+def taken_as_yearly(heading: str, unlike: str | None) -> str:
+    """The warning on a rate with no unit. `unlike` is the heading of a rate that is not yearly, if any."""
+    contrast = f", unlike {quote(unlike)}" if unlike else ""
+    return f"Read {quote(heading)} as a rate per year{contrast}. If it is not, put its unit in its heading."
+
+
+def time_unit_in_years(heading: str) -> Decimal:
+    """How many years the unit of the times under a heading lasts: 1/365 for "Mission time (days)"."""
+    return 1 / _units_in_a_year(heading, _PERIODS | _SHORT_TIMES)
 
 
 def return_period_unit(heading: str) -> Decimal | None:
     """For a heading over return periods, how many of their unit make a year. It is None for any other."""
     if not RETURN_PERIOD.search(heading):
         return None
-    units = (word for word in re.findall(r"[a-z]{3,}", heading.lower()) if word in _PERIODS)
-    return _PERIODS[next(units, "year")]
+    # A short word is no unit here: the "a" of "Return period of a flood (months)" would be a year.
+    return _units_in_a_year(heading, {word: count for word, count in _PERIODS.items() if len(word) > 2})
+
+
+def _units_in_a_year(heading: str, units: Mapping[str, Decimal]) -> Decimal:
+    """Look up the first word of a heading that is among `units`. With none, the unit is a year."""
+    return next((units[word] for word in re.findall(r"[a-z]+", heading.lower()) if word in units), Decimal(1))
 
 
 def one_currency(signs: Collection[str]) -> bool:
