@@ -223,6 +223,26 @@ def test_the_range_of_an_impact_counts_as_used(tmp_path):
     assert "play no part" not in sheet(tmp_path / "plan.xlsx", "Notes").to_csv()
 
 
+def test_the_preview_calls_the_range_of_an_impact_unused_only_without_caution():
+    table = pd.read_csv(SOURCE).assign(**{"Impact low": [5e5, 2e4], "Impact high": [2e6, 4e4], "Owner": "x"})
+    form = Form(table.to_csv(index=False), 100, "register")
+
+    def preview():
+        (shown,) = (each.grid.table for each in form.form._loader.preview.tables.values())
+        return [column["name"] for column in shown["columns"][-3:]], shown["caption"]
+
+    without_caution = preview()
+    assert without_caution[0] == ["not used"] * 3
+    form.form.controls["bad_year"].value = True
+    names, caption = preview()
+    assert names == ["impact low", "impact high", "not used"]
+    assert 'Not used: "Owner".' in caption
+    form.upload("again.csv", table.to_csv(index=False))
+    assert preview() == (names, caption)
+    form.form.controls["bad_year"].value = False
+    assert preview() == without_caution
+
+
 def test_ranges_under_the_users_own_headings_are_not_called_unused(tmp_path):
     risks = pd.DataFrame({"risk": ["A"], "probability": 0.1, "impact": 100, "option": "a", "cost": 1})
     risks = risks.assign(**{"residual_probability": 0, "Impact low": 50, "Impact high": 2000})

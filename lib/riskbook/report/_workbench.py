@@ -81,6 +81,8 @@ class Workbench(WithText):
         ]
         self.add_class("riskbook-workbench")
         self._loader.observe(self._show_or_wait, "problem")
+        preview = self._loader.preview
+        self.controls["bad_year"].observe(lambda change: preview.set_cautious(change.new), "value")
         self._load(self._loader.loaded)
 
     @property

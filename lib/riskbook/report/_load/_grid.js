@@ -12,15 +12,15 @@ function drawHead(head, table, send) {
     const lists = add(head, "tr"), headings = add(head, "tr");
     add(lists, "th", { textContent: "holds" });
     add(headings, "th", { textContent: "row" });
-    for (const [column, { heading, role, name, percent, may_be_percent }] of table.columns.entries()) {
-        const className = role ? "" : "riskbook-unused";
+    for (const [column, { heading, role, used, name, percent, may_be_percent }] of table.columns.entries()) {
+        const className = used ? "" : "riskbook-unused";
         const list = add(add(lists, "td", { className }), "select", { ariaLabel: `Role of ${heading}` });
         for (const [value, textContent] of table.roles) add(list, "option", { value, textContent });
         list.value = role;
         list.disabled = !table.editable;
         // A closed list has room for the role's name, and not for its meaning.
         const [chosen] = list.selectedOptions;
-        if (chosen) [list.title, chosen.textContent] = [chosen.textContent, name];
+        if (chosen) [list.title, chosen.textContent] = [role ? chosen.textContent : name, name];
         list.onchange = () => send({ column, role: list.value });
         const cell = add(headings, "th", { textContent: heading, scope: "col", className });
         if (may_be_percent && table.editable) {
@@ -44,8 +44,8 @@ function drawRow(body, table, row, send) {
     }
     side.append(row.number);
     for (const [column, text] of row.cells.entries()) {
-        const { heading, role } = table.columns[column];
-        const box = add(add(line, "td", { className: role ? "" : "riskbook-unused" }), "input", {
+        const { heading, used } = table.columns[column];
+        const box = add(add(line, "td", { className: used ? "" : "riskbook-unused" }), "input", {
             defaultValue: text,
             title: text,
             readOnly: !table.editable,

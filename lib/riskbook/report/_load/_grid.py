@@ -7,6 +7,7 @@ from typing import Any
 import traitlets
 
 from riskbook import tables
+from riskbook._core.models import Model
 from riskbook.panels._scripted import Channel, Scripted, script_beside
 from riskbook.report import _fields
 from riskbook.report._load._draft import NOT_USED, View, is_plain_number
@@ -51,28 +52,30 @@ class RolesGrid(Scripted):
         shown: dict[str, Any] = self.channel.table
         return shown
 
-    def show(self, view: View, problem: str, editable: bool) -> None:
+    def show(self, view: View, model: Model, problem: str, editable: bool) -> None:
         """Show a table, and mark the cells that the error `problem` names."""
         roles = [[column.name, explained(column.name, view.schema)] for column in tables.roles(view.schema)]
         self.channel.table = {
             "name": view.schema.name,
             "roles": [[NOT_USED, "not used"], *roles],
-            "columns": [_column(view, at) for at in range(min(len(view.uses), _MOST_COLUMNS))],
+            "columns": [_column(view, model, at) for at in range(min(len(view.uses), _MOST_COLUMNS))],
             "rows": _rows(view, _faults(view, problem)),
             "editable": editable,
-            "caption": _caption(view, editable),
+            "caption": _caption(view, model, editable),
         }
 
 
-def _column(view: View, at: int) -> dict[str, Any]:
+def _column(view: View, model: Model, at: int) -> dict[str, Any]:
     use = view.uses[at]
-    role = use.role or NOT_USED
+    # A column to which the list gives no role may be used all the same, as a range is by a cautious plan.
+    role, used_as = use.role or NOT_USED, model.role(use) or NOT_USED
     if at in view.corrections.columns:
-        role = NOT_USED
+        role = used_as = NOT_USED
     return {
         "heading": use.heading,
         "role": role,
-        "name": plain(role) or "not used",
+        "used": used_as != NOT_USED,
+        "name": plain(used_as) or "not used",
         "percent": at in view.corrections.percent,
         "may_be_percent": at in view.corrections.percent or _may_be_percent(view, at),
     }
@@ -128,7 +131,7 @@ def _rows(view: View, faults: Faults) -> list[dict[str, Any]]:
     ]
 
 
-def _caption(view: View, editable: bool) -> str:
+def _caption(view: View, model: Model, editable: bool) -> str:
     rows, columns = view.cells.shape
     sentences = []
     if view.is_matrix and view.schema.matrix:
@@ -140,7 +143,7 @@ def _caption(view: View, editable: bool) -> str:
         sentences.append(f"These are the first {_FIRST_ROWS} of {rows:,} rows, and any that need a look.")
     if columns > _MOST_COLUMNS:
         sentences.append(f"These are the first {_MOST_COLUMNS} of {columns:,} columns.")
-    unused = [use.heading for use in view.uses if use.role is None]
+    unused = [use.heading for use in view.uses if model.role(use) is None]
     if unused and not view.survey.missing:
         sentences.append(f"Not used: {quoted(unused)}.")
     if editable:

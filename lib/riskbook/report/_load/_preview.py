@@ -7,6 +7,7 @@ from typing import Any
 import ipywidgets as widgets
 
 from riskbook import tables
+from riskbook._core.models import Model
 from riskbook.report._load._draft import NOT_USED, Draft, Picks, View
 from riskbook.report._load._grid import RolesGrid
 from riskbook.report._load._look import choice, offer, row, show
@@ -25,7 +26,9 @@ class TablePreview(widgets.VBox):  # type: ignore[misc]
         self.grid = RolesGrid(self._act)
         super().__init__([row(self.part), self.grid])
 
-    def show(self, draft: Draft, part: str, view: View | None, problem: str, is_alone: bool) -> None:
+    def show(
+        self, draft: Draft, model: Model, part: str, view: View | None, problem: str, is_alone: bool
+    ) -> None:
         """Show the table, which `part` holds. With no view of it, only its list is shown."""
         self._shown = None  # What follows is not the user's doing.
         parts = {name: name for name in draft.cells}
@@ -36,7 +39,7 @@ class TablePreview(widgets.VBox):  # type: ignore[misc]
         show(self.part, len(parts) > 1)
         show(self.grid, view is not None)
         if view is not None:
-            self.grid.show(view, problem, editable=draft.is_file)
+            self.grid.show(view, model, problem, editable=draft.is_file)
         self._shown = draft, view
 
     def _choose(self, _change: Any) -> None:
@@ -101,10 +104,20 @@ class Preview(widgets.VBox):  # type: ignore[misc]
         self._picks, self._changed = picks, changed
         self._made: dict[str, TablePreview] = {}
         self._only: View | None = None  # The user's table, if the model has just one.
+        self._shown: tuple[Draft, Arrangement, Mapping[str, View], str] | None = None
+        self._is_cautious = False
         self.tables: dict[str, TablePreview] = {}
+
+    def set_cautious(self, is_cautious: bool) -> None:
+        """Say whether the plan is for the bad year, which uses further columns."""
+        self._is_cautious = is_cautious
+        if self._shown is not None:
+            self.show(*self._shown)
 
     def show(self, draft: Draft, arrangement: Arrangement, views: Mapping[str, View], problem: str) -> None:
         """Show the tables of an arrangement, and mark the cells that the error `problem` names."""
+        self._shown = draft, arrangement, views, problem
+        model = arrangement.model.under({"aversion": 1} if self._is_cautious else {})
         self.tables = {}
         is_alone = len(arrangement.schemas) == 1 and not draft.whole
         for schema in arrangement.schemas:
@@ -113,7 +126,7 @@ class Preview(widgets.VBox):  # type: ignore[misc]
                 self._made[name] = TablePreview(name, self._picks, self._changed)
             self.tables[name] = self._made[name]
             part = arrangement.fits[name].part if name in arrangement.fits else ""
-            self.tables[name].show(draft, part, views.get(name), problem, is_alone)
+            self.tables[name].show(draft, model, part, views.get(name), problem, is_alone)
         self.children = list(self.tables.values())
         self._only = None
         if is_alone and draft.is_file:
