@@ -2,7 +2,6 @@
 
 import contextlib
 import logging
-import os
 import subprocess
 import tempfile
 import threading
@@ -16,10 +15,10 @@ from nbformat.v4 import new_code_cell, new_notebook
 from nbgrader import utils
 from nbgrader.preprocessors import Execute
 
-from riskbook.cli._execute import _COLOUR_CODES, _QUICK_START, _own_kernel
+from kernels import with_tools
+from riskbook.cli._execute import _COLOUR_CODES, _QUICK_START, _kernel_env, _own_kernel
 from riskbook.cli._socket_folder import folder_for_sockets
 
-_TOOLS = Path(__file__).resolve().parents[1]
 _SETUP_SECONDS = 600  # For the cells that the handout gives, which a slow machine must not fail.
 _MOST_BYTES = 2 * 1024**3
 _LONGEST_MESSAGE = 1000
@@ -99,8 +98,7 @@ def _execute(cells: list[NotebookNode], seconds: int) -> list[str]:
         client.nb.cells = cells
         client.km = _own_kernel(Path(scratch) if sockets else None)
         client.resources = {"metadata": {"path": str(folder)}}
-        path = os.pathsep.join([str(_TOOLS), *filter(None, [os.environ.get("PYTHONPATH")])])
-        env = {**os.environ, "IPYTHONDIR": scratch, "PLOTLY_RENDERER": "plotly_mimetype", "PYTHONPATH": path}
+        env = _kernel_env(scratch, with_tools())
 
         done = threading.Event()
         threading.Thread(target=_watch_memory, args=(client.km, done), daemon=True).start()

@@ -1,7 +1,6 @@
 """Turn the notebooks into pages that need no kernel. Only their figures and panels change."""
 
 import json
-import os
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
@@ -10,6 +9,7 @@ from typing import Any
 import nbformat
 from nbformat import NotebookNode
 
+from kernels import with_tools
 from riskbook.cli._execute import execute
 from riskbook.panels._panel import WAKE
 from saved_outputs import FIGURE
@@ -46,11 +46,8 @@ def _recorded(paths: Sequence[Path]) -> dict[Path, NotebookNode]:
     with tempfile.TemporaryDirectory(prefix="riskbook-") as folder:
         startup = Path(folder) / "startup.py"
         startup.write_text("__import__('web.recorder').recorder.install()")
-        search_path = [str(Path(__file__).parents[1]), *filter(None, [os.environ.get("PYTHONPATH")])]
         runs = {}
-        for run in execute(
-            paths, {"PYTHONSTARTUP": str(startup), "PYTHONPATH": os.pathsep.join(search_path)}
-        ):
+        for run in execute(paths, {"PYTHONSTARTUP": str(startup), **with_tools()}):
             if run.errors:
                 raise Broken(f"{run.path.name}: {'; '.join(run.errors)}")
             print(f"Solved the panels of {run.path.name}", flush=True)

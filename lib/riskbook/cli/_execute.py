@@ -62,12 +62,15 @@ def _execute(path: Path, env: Mapping[str, str]) -> Run:
             resources={"metadata": {"path": str(path.parent)}},
         )
         try:
-            # An empty IPython profile keeps the user's start-up scripts and history out of the run.
-            kernel_env = {**os.environ, "IPYTHONDIR": scratch, "PLOTLY_RENDERER": "plotly_mimetype", **env}
-            client.execute(env=kernel_env, stderr=subprocess.DEVNULL, cleanup_kc=True)
+            client.execute(env=_kernel_env(scratch, env), stderr=subprocess.DEVNULL, cleanup_kc=True)
         except (CellTimeoutError, DeadKernelError, RuntimeError) as error:
             return Run(path, notebook, (f"did not finish: {error}",))
     return Run(path, notebook, tuple(_errors(notebook)))
+
+
+def _kernel_env(scratch: str, added: Mapping[str, str]) -> dict[str, str]:
+    """An empty IPython profile in `scratch` keeps the user's start-up scripts and history out of the run."""
+    return {**os.environ, "IPYTHONDIR": scratch, "PLOTLY_RENDERER": "plotly_mimetype", **added}
 
 
 def _own_kernel(sockets: Path | None) -> AsyncKernelManager:
