@@ -12,6 +12,7 @@ import pytest
 
 from faulttree.trees import failing_states, random_tree, tree_of
 from riskbook import Infeasible, faulttree, reliability
+from riskbook._core.upgrades import Aim
 from riskbook.faulttree import internal
 from riskbook.faulttree._engine._upgrades import (
     _branching,
@@ -24,7 +25,7 @@ from riskbook.faulttree._engine._upgrades import (
     _search,
     _voting,
 )
-from riskbook.faulttree._engine._upgrades._aim import Aim, Incumbent
+from riskbook.faulttree._engine._upgrades._aim import Incumbent
 from riskbook.faulttree._engine._upgrades._menus import Effort, Menu
 from riskbook.tables import collected_warnings
 

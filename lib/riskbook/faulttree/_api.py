@@ -9,10 +9,10 @@ from riskbook._core import checks, outcome, reasons, whatif
 from riskbook._core.checks import Labels
 from riskbook._core.outcome import Found
 from riskbook._core.progress import stopwatch
+from riskbook._core.upgrades import Aim, refuse_not_on_offer
 from riskbook.errors import InputError
-from riskbook.faulttree._engine._upgrades._aim import Aim
 from riskbook.faulttree._engine._upgrades._plans import as_plan, best_plan, frontier_of
-from riskbook.faulttree._engine._upgrades._problem import pose, refuse_without_upgrade, require_upgrades
+from riskbook.faulttree._engine._upgrades._problem import pose, require_upgrades
 from riskbook.faulttree._input import TreeLike
 from riskbook.plan import Plan
 
@@ -76,7 +76,7 @@ def evaluate(
         )
     problem = pose(tree, budget, loss, deadline=checks.deadline(time_limit))
     marked = checks.chosen(chosen, problem.rules.labels)
-    refuse_without_upgrade("chosen", marked, problem.rules)
+    refuse_not_on_offer("chosen", marked, problem.rules, "upgraded_probability")
     return as_plan(problem, Found(marked), checks.alpha(alpha), reasons.broken(problem.rules, marked))
 
 

@@ -1,7 +1,7 @@
 """What the figures, the panels and the reports use of this model. It may change in any release."""
 
+from riskbook._core.upgrades import Aim
 from riskbook.faulttree._engine import compile_tree
-from riskbook.faulttree._engine._upgrades._aim import Aim
 from riskbook.faulttree._engine._upgrades._plans import best_plan, frontier_of
 from riskbook.faulttree._engine._upgrades._problem import Problem, pose, require_upgrades
 from riskbook.faulttree._input import TreeLike, load

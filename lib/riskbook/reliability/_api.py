@@ -9,10 +9,11 @@ from riskbook._core import checks, frontiers, outcome, reasons, whatif
 from riskbook._core.checks import Labels
 from riskbook._core.outcome import Found
 from riskbook._core.progress import stopwatch
+from riskbook._core.upgrades import refuse_not_on_offer
 from riskbook.errors import InputError
 from riskbook.plan import Plan
 from riskbook.reliability._engine._plans import as_plan, best_plan, risks, whole_frontier
-from riskbook.reliability._engine._problem import Aim, pose, refuse_without_upgrade, require_upgrades
+from riskbook.reliability._engine._problem import Aim, pose, require_upgrades
 from riskbook.tables import Source
 
 
@@ -75,7 +76,7 @@ def evaluate(
         raise InputError("This plan moves components, and upgrades none. Its table is the new system.")
     problem = pose(system, budget, need, loss)
     marked = checks.chosen(chosen, problem.rules.labels)
-    refuse_without_upgrade("chosen", marked, problem.rules)
+    refuse_not_on_offer("chosen", marked, problem.rules, "upgraded_reliability")
     return as_plan(problem, Found(marked), checks.alpha(alpha), reasons.broken(problem.rules, marked))
 
 

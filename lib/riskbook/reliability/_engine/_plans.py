@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from riskbook._core import frontiers, outcome, reasons
+from riskbook._core import frontiers, outcome, reasons, upgrades
 from riskbook._core.outcome import Found
 from riskbook._core.words import gap_in_words
 from riskbook.plan import Plan
@@ -28,9 +28,7 @@ def best_plan(problem: Problem, aim: Aim, deadline: float) -> Plan:
     found = Found(front.chosen(np.array([place]))[0], front.proven)
     # Say why the plan is as it is, such as that alpha leaves money unspent.
     useful = _improving(problem, found.chosen) if aim.alpha < 1 else problem.free
-    notes = outcome.search_notes(found, problem.rules, aim.alpha, aim.target, useful)
-    if found.proven and notes and problem.loss == 1:
-        notes.append("Risk is here a chance of failure. Set loss to weigh it in the unit of the costs.")
+    notes = upgrades.search_notes(found, problem.rules, aim, useful, problem.loss)
     plan = as_plan(problem, found, aim.alpha, notes)
     if found.proven:
         return plan
@@ -58,10 +56,8 @@ def as_plan(problem: Problem, found: Found, alpha: float, notes: Iterable[str] =
 
 
 def _checked_search(problem: Problem, aim: Aim | None, deadline: float) -> Front:
-    """Refuse locks that exceed the budget, since the search assumes that they fit. Then search."""
-    rules = problem.rules
-    if rules.locked_in.any() and not rules.allows(rules.locked_in):
-        raise reasons.why_infeasible(rules, deadline)
+    """Refuse locks that exceed the budget, and then search."""
+    upgrades.refuse_costly_locks(problem.rules, deadline)
     return search(problem, aim, deadline)
 
 

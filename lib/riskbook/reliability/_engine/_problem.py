@@ -5,10 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from riskbook._core import checks
+from riskbook._core import checks, upgrades
 from riskbook._core.checks import Labels
 from riskbook._core.rules import Rules
-from riskbook._core.words import listed
 from riskbook.errors import InputError
 from riskbook.reliability import _input
 from riskbook.reliability._engine import _chance
@@ -74,16 +73,8 @@ class Problem:
 
 
 @dataclass(frozen=True)
-class Aim:
-    """What is asked for: the best weighted objective, or else the cheapest way to a `target`."""
-
-    alpha: float = 1
-    target: float | None = None
-
-    @property
-    def safest(self) -> bool:
-        """Whether only risk counts."""
-        return self.alpha == 1 and self.target is None
+class Aim(upgrades.Aim):
+    """An aim, with the arithmetic that ranks the plans of a system of branches by it."""
 
     def penalty(self, problem: Problem, units: Floats, neg_log_failure: Floats) -> Floats:
         """Return the weighted sum of risk left and cost. To minimise it is to maximise the objective."""
@@ -124,7 +115,7 @@ def pose(
     if (loss := checks.number("loss", loss, 0)) == 0:
         raise InputError("loss must be more than 0. With loss=1, risk is the chance of failure.")
     rules = rules.under(budget, lock_in=lock_in, lock_out=lock_out)
-    refuse_without_upgrade("lock_in", rules.locked_in, rules)
+    upgrades.refuse_not_on_offer("lock_in", rules.locked_in, rules, "upgraded_reliability")
     new = old
     if not rules.unpriced.all():
         upgraded = np.nan_to_num(rules.table["upgraded_reliability"].to_numpy())
@@ -137,12 +128,3 @@ def require_upgrades(problem: Problem) -> Problem:
     for name in _input.UPGRADE:
         _input.column(problem.rules.table, name, "a choice of upgrades")
     return problem
-
-
-def refuse_without_upgrade(name: str, marked: Mask, rules: Rules) -> None:
-    """Refuse an argument that asks for upgrades which are not on offer."""
-    if lacking := rules.named(marked & rules.unpriced):
-        raise InputError(
-            f"{name}: there is no upgrade for {listed(lacking)}. "
-            "Fill in upgraded_reliability and upgrade_cost, or leave it out."
-        )

@@ -1,10 +1,10 @@
 """What makes one plan better than another, and the best plan so far."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
+from riskbook._core.upgrades import Aim
 from riskbook.faulttree._engine._upgrades._menus import undominated
 from riskbook.faulttree._engine._upgrades._problem import Problem
 from riskbook.faulttree._engine._upgrades._safety import TIE, after_fall, fails_at, works_at
@@ -12,19 +12,6 @@ from riskbook.solvers.arrays import Amounts, Floats, Indices, Ints, Mask
 
 _PENALTY_TIE = TIE / 10  # Tighter than TIE, since a large cost in the sum can hide a real change in risk.
 _ROUNDING = 2e-15  # The error in a safety, as a share of its size.
-
-
-@dataclass(frozen=True)
-class Aim:
-    """What is asked for: the best weighted objective, or else the cheapest way to a `target`."""
-
-    alpha: float = 1
-    target: float | None = None
-
-    @property
-    def safest(self) -> bool:
-        """Whether only risk counts."""
-        return self.alpha == 1 and self.target is None
 
 
 class Incumbent:

@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from riskbook._core import frontiers, outcome, reasons
+from riskbook._core import frontiers, outcome, reasons, upgrades
 from riskbook._core.outcome import Found
-from riskbook.faulttree._engine._upgrades._aim import Aim, Incumbent
+from riskbook._core.upgrades import Aim
+from riskbook.faulttree._engine._upgrades._aim import Incumbent
 from riskbook.faulttree._engine._upgrades._problem import Problem, fall_between
 from riskbook.faulttree._engine._upgrades._safety import MARGIN, TIE, fails_at
 from riskbook.faulttree._engine._upgrades._search import search, whole_menu
@@ -25,7 +26,7 @@ _CELLS_AT_ONCE = 2_000_000  # Plans times events.
 
 def best_plan(problem: Problem, aim: Aim, deadline: float) -> Plan:
     """Search for the plan that best meets the aim."""
-    _refuse_costly_locks(problem, deadline)
+    upgrades.refuse_costly_locks(problem.rules, deadline)
     best = Incumbent(problem, aim)
     proven = search(best, deadline)
     if best.chosen is None:
@@ -38,9 +39,7 @@ def best_plan(problem: Problem, aim: Aim, deadline: float) -> Plan:
     useful = problem.free
     if aim.alpha < 1:
         useful = useful & (problem.effects(found.chosen[None])[0] > TIE * fails_at(abs(best.safety)))
-    notes = outcome.search_notes(found, problem.rules, aim.alpha, aim.target, useful)
-    if proven and notes and problem.loss == 1:
-        notes.append("Risk is here a chance of failure. Set loss to weigh it in the unit of the costs.")
+    notes = upgrades.search_notes(found, problem.rules, aim, useful, problem.loss)
     plan = as_plan(problem, found, aim.alpha, notes)
     return plan if proven else replace(plan, gap=_gap(best, plan))
 
@@ -95,13 +94,6 @@ def _gap(best: Incumbent, plan: Plan) -> float:
     return outcome.gap(plan.objective, plan.objective + shortfall + TIE * abs(plan.objective))
 
 
-def _refuse_costly_locks(problem: Problem, deadline: float) -> None:
-    """Refuse locks that exceed the budget, since the search assumes that they fit."""
-    rules = problem.rules
-    if rules.locked_in.any() and not rules.allows(rules.locked_in):
-        raise reasons.why_infeasible(rules, deadline)
-
-
 def frontier_of(
     problem: Problem, deadline: float, points: int | None = None, progress: bool = False
 ) -> pd.DataFrame:
@@ -118,7 +110,7 @@ def frontier_of(
 
 def _whole_frontier(problem: Problem, deadline: float) -> pd.DataFrame | None:
     """List every undominated plan, or return None if they are too many or take too long."""
-    _refuse_costly_locks(problem, deadline)
+    upgrades.refuse_costly_locks(problem.rules, deadline)
     menu = whole_menu(problem, deadline)
     if menu is None or len(menu) > frontiers.MOST_PLANS:
         return None

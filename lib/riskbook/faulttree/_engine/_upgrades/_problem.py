@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from riskbook._core import checks
 from riskbook._core.checks import Labels
 from riskbook._core.rules import Rules
-from riskbook._core.words import listed
+from riskbook._core.upgrades import refuse_not_on_offer
 from riskbook.errors import InputError
 from riskbook.faulttree._engine import Compiled, compile_for_search
 from riskbook.faulttree._engine._upgrades._safety import safety_of
@@ -38,7 +38,7 @@ class Problem:
     ) -> "Problem":
         """Return the same problem under another budget and other locks."""
         rules = self.rules.under(budget, lock_in=lock_in, lock_out=lock_out)
-        refuse_without_upgrade("lock_in", rules.locked_in, rules)
+        refuse_not_on_offer("lock_in", rules.locked_in, rules, "upgraded_probability")
         return replace(self, rules=rules)
 
     def with_probabilities(self, probability: ArrayLike, upgraded: ArrayLike | None = None) -> "Problem":
@@ -164,7 +164,7 @@ def pose(
         raise InputError("loss must be more than 0. With loss=1, risk is the top event's probability.")
     rules = Rules.unlinked(tree.events, "event", "upgrade_cost")
     rules = rules.under(budget, lock_in=lock_in, lock_out=lock_out)
-    refuse_without_upgrade("lock_in", rules.locked_in, rules)
+    refuse_not_on_offer("lock_in", rules.locked_in, rules, "upgraded_probability")
 
     if deadline is None:
         deadline = checks.deadline(60)
@@ -182,12 +182,3 @@ def require_upgrades(problem: Problem) -> Problem:
             f"to its events{elsewhere}."
         )
     return problem
-
-
-def refuse_without_upgrade(name: str, marked: Mask, rules: Rules) -> None:
-    """Refuse an argument that asks for upgrades which are not on offer."""
-    if lacking := rules.named(marked & rules.unpriced):
-        raise InputError(
-            f"{name}: there is no upgrade for {listed(lacking)}. "
-            "Fill in upgraded_probability and upgrade_cost, or leave it out."
-        )
