@@ -126,6 +126,17 @@ def test_a_report_replaces_an_earlier_report(tmp_path):
     assert "Buy A and D" in pd.read_excel(tmp_path / "out.xlsx").iat[0, 1]
 
 
+def test_a_report_that_a_script_has_edited_is_not_replaced(tmp_path):
+    file, table = tmp_path / "out.xlsx", pd.read_csv(TABLE_1)
+    report.write(file, "selection", table, 30)
+    book = openpyxl.load_workbook(file)
+    book.create_sheet("Mine")
+    book.save(file)
+    with pytest.raises(InputError, match="may be your input"):
+        report.write(file, "selection", table, 30)
+    assert "Mine" in openpyxl.load_workbook(file).sheetnames
+
+
 def test_a_failure_leaves_the_earlier_file_and_nothing_else(tmp_path, monkeypatch):
     def full(_):
         raise OSError(28, "No space left on device")

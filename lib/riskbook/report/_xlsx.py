@@ -22,6 +22,7 @@ from riskbook.tables._archive import Archive
 
 _CREATOR = "riskbook"
 _LONGEST_HEADING = 70  # Characters that a note quotes.
+_SHEET_OPENING = 4_096  # Bytes of a sheet's XML, within which its size is stated if at all.
 # A spreadsheet's limits.
 _MOST_ROWS = 1_048_576
 _MOST_COLUMNS = 16_384
@@ -161,10 +162,15 @@ def workbook(tables: Mapping[str, pd.DataFrame]) -> bytes:
 
 
 def is_untouched_report(path: Path) -> bool:
-    """Say whether a workbook was written by riskbook, and not saved by a spreadsheet since."""
+    """Say whether a workbook was written by riskbook, and not saved by a spreadsheet or a script since."""
     try:
         with zipfile.ZipFile(path) as archive:
             core, index = archive.read("docProps/core.xml"), archive.read("xl/workbook.xml")
+            with archive.open("xl/worksheets/sheet1.xml") as sheet:
+                opening = sheet.read(_SHEET_OPENING)
     except (OSError, KeyError, zipfile.BadZipFile):
         return False
-    return f">{_CREATOR}<".encode() in core and b"lastModifiedBy" not in core and b'"Decision"' in index
+    is_a_report = f">{_CREATOR}<".encode() in core and b'"Decision"' in index
+    # A spreadsheet notes who saved the file. openpyxl and pandas do not, but they state the size of each
+    # sheet, which a report's sheets lack, as they are written row by row.
+    return is_a_report and b"lastModifiedBy" not in core and b"<dimension" not in opening
