@@ -81,6 +81,23 @@ def test_page_one_says_that_the_plan_is_cautious_and_what_that_costs(tmp_path, f
     assert "(seed 3)" in page
 
 
+def test_page_one_gives_the_verdict_on_the_tolerance_once_and_with_its_unit(tmp_path):
+    file = tmp_path / "plan.html"
+    report.write(file, "register", SOURCE, 100, aversion=1, tolerance={20_000: 0.5}, unit="£", **YEARS)
+    front = unescape(file.read_text(encoding="utf-8").partition("<body>")[2]).partition("<section")[0]
+    assert re.findall(r"it loses more than (\S+) too often", front) == ["£20,000"]
+    assert "Quote these" not in front
+
+
+def test_page_one_from_the_form_does_not_repeat_the_plans_notes_on_its_years():
+    form = cautious_form()
+    form.slide(aversion=0.35)
+    front, _, detail = form.download(".html").decode().partition("<body>")[2].partition("<section")
+    for words in ("(seed 3)", "Quote these"):
+        assert words in detail
+        assert words not in front
+
+
 def test_reasons_alternatives_and_frontier_have_the_plans_own_objective(workbook, floods):
     _, tail = floods
     reasons = sheet(workbook, "Reasons")

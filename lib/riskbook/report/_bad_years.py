@@ -1,6 +1,5 @@
 """What a report on a cautious plan adds: the plan's bad years, beside those of the obvious other plans."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -18,11 +17,9 @@ from riskbook.report._units import PERCENT
 from riskbook.tables import collected_warnings, warn
 from riskbook.uncertainty import Losses
 from riskbook.uncertainty._model import on_tolerance
-from riskbook.uncertainty.internal import pose, price_of_caution
+from riskbook.uncertainty.internal import Study, pose, price_of_caution
 
 _NOTHING, _ON_AVERAGE, _THIS = "Doing nothing", "Best on average", "This plan"
-# A cautious plan's own notes on its simulation and its tolerance. Page one says the same, with units.
-_SAID_WITH_UNITS = re.compile(r"simulated years \(seed|^On [\d,]+ fresh years|(outside|within) the tolerance")
 _MEASURES = {
     "mean": AVERAGE_YEAR,
     "value_at_risk": "Value at risk",
@@ -54,9 +51,15 @@ def bad_years(case: Case) -> BadYears:
     if on_average is not None:
         losses[_ON_AVERAGE] = case.losses(on_average.chosen)
     losses[_NOTHING] = case.losses(())
-    sections = [_summary(case, losses), _tolerance(case, losses), _shares(case), _price_of_caution(case)]
+    study = pose(case.inputs, **checks.accepted(pose, case.settings))
+    sections = [
+        _summary(case, losses),
+        _tolerance(case, losses),
+        _shares(case),
+        _price_of_caution(case, study),
+    ]
     return BadYears(
-        plan_notes=_plan_notes(case),
+        plan_notes=_plan_notes(case, study),
         verdict=_verdict(case, on_average),
         assumptions=_assumptions(case),
         sections=[section for section in sections if section is not None],
@@ -92,12 +95,17 @@ def _verdict(case: Case, on_average: Plan | None) -> str:
     return f"{said} Against {rival}, it {_reasons.in_years(case, plan.chosen, plan.cost, on_average)}."
 
 
-def _plan_notes(case: Case) -> list[str]:
+def _plan_notes(case: Case, study: Study) -> list[str]:
     """Return the verdict on the tolerance, and those of the plan's notes that page one has not said."""
-    notes = [note for note in case.plan.notes if not _SAID_WITH_UNITS.search(note)]
-    if (tolerance := case.settings.get("tolerance")) is None:
-        return notes
-    return [*on_tolerance(case.losses(case.plan.chosen).against(tolerance), case.units.risk), *notes]
+    own, fresh = case.losses(case.plan.chosen), case.losses(case.plan.chosen, fresh=True)
+    # The plan has notes on its years and on its tolerance. Page one says the same, with units.
+    said = list(study.notes_on_years(case.plan, float(case.settings["aversion"]), own, fresh))
+    verdicts = []
+    if (tolerance := case.settings.get("tolerance")) is not None:
+        against = own.against(tolerance)
+        said += on_tolerance(against)
+        verdicts = on_tolerance(against, case.units.risk)
+    return [*verdicts, *(note for note in case.plan.notes if note not in said)]
 
 
 def _worst(level: float) -> str:
@@ -171,11 +179,10 @@ def _shares(case: Case) -> Section:
     return Section("What makes a year bad", hint, columns, "Share of the tail", figure=figure)
 
 
-def _price_of_caution(case: Case) -> Section | None:
+def _price_of_caution(case: Case, study: Study) -> Section | None:
     """The best plan for each aversion, from none to full."""
     risk = case.units.risk
     try:
-        study = pose(case.inputs, **checks.accepted(pose, case.settings))
         plans = price_of_caution(study, case.quick["time_limit"])
     except (InputError, Infeasible) as error:
         warn(f'The table "The price of caution" is left out. {error}')

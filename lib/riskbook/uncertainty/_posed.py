@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from riskbook._core import checks, outcome, reasons
@@ -19,6 +19,8 @@ from riskbook.uncertainty._registers import read_with_ranges
 from riskbook.uncertainty._simulation import MOST_YEARS, Years, check_size, simulate
 from riskbook.uncertainty._tail import Tail, objective
 
+_MOST_SCORED = 8  # Plans whose losses are kept. A panel or a report asks for the same few again and again.
+
 
 @dataclass(frozen=True, eq=False)
 class _Sample:
@@ -27,6 +29,7 @@ class _Sample:
     exposure: Exposure
     tail: Tail
     seed: int
+    scored: dict[tuple[bytes, bool], Losses] = field(default_factory=dict)
 
     @cached_property
     def years(self) -> Years:
@@ -83,14 +86,18 @@ class Study:
         aversion = checks.number("aversion", aversion, 0, 1)
         plan = self.search(aversion, checks.deadline(time_limit))
         own, fresh = self.losses(plan), self.losses(plan, fresh=True)
+        notes = self.notes_on_years(plan, aversion, own, fresh)
+        return replace(plan, notes=(*notes, *own.notes, *plan.notes))
+
+    def notes_on_years(self, plan: Plan, aversion: float, own: Losses, fresh: Losses) -> tuple[str, ...]:
+        """Put in sentences a cautious plan's losses in its `own` years, and in `fresh` ones."""
         claim = '"Optimal" means' if plan.status == "optimal" else "The gap is to the"
-        notes = (
+        return (
             f"{claim} best on {own.years:,} simulated years (seed {self.sample.seed}), in which risks strike "
             f"independently. There {_figures(own)} (± one standard error). {self._terms(aversion)}",
             f"On {fresh.years:,} fresh years, which had no part in the choice, {_figures(fresh)}. "
             "Quote these: the first figures tend to flatter the plan.",
         )
-        return replace(plan, notes=(*notes, *own.notes, *plan.notes))
 
     def search(self, aversion: float, deadline: float) -> Plan:
         """Return the cautious plan with the notes of the search alone, or say why there is none."""
@@ -123,8 +130,16 @@ class Study:
         return replace(plan, objective=left, gap=outcome.gap(left, left - plan.gap * abs(plan.removed_risk)))
 
     def _losses(self, chosen: Mask, fresh: bool = False) -> Losses:
-        years = self.sample.fresh_years if fresh else self.sample.years
-        return losses_in(years, self.sample.tail, chosen, self.problem.real_risks)
+        sample, key = self.sample, (chosen.tobytes(), fresh)
+        # The latest to be used goes last, and the first is forgotten.
+        losses = sample.scored.pop(key, None)
+        if losses is None:
+            years = sample.fresh_years if fresh else sample.years
+            losses = losses_in(years, sample.tail, chosen, self.problem.real_risks)
+        sample.scored[key] = losses
+        if len(sample.scored) > _MOST_SCORED:
+            del sample.scored[next(iter(sample.scored))]
+        return losses
 
 
 def _figures(losses: Losses) -> str:
