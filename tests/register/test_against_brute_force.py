@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 from riskbook import Infeasible, register
+from riskbook.register._engine import _clusters, _exact
 from riskbook.solvers import products
 
 both_overlaps = pytest.mark.parametrize("overlap", ["multiply", "best"])
@@ -24,6 +25,12 @@ TIES = (["8", "16"], ["0", "0.25", "0.5", "0.5", "1", "2"], [0, 1, 1, 2, 3])
 MAGNITUDES = (["1e9", "4", "7", "900"], ["0.001", "0.5", "0.9", "0.999"], [3, 5, 625, 50000001, 60000001])
 TINY = (["6e-8", "5e-8", "1e-9"], ["0.2", "0.5", "0.6", "1.5"], ["0.1", "0.2", "0.3", "0.7"])
 LITTLE_LEFT = (["1e9", "1e6"], ["0.001", "0.002", "0.01", "0.03", "0.5"], range(1, 20))
+
+
+@pytest.fixture(params=["by clusters", "by the integer program"])
+def both_methods(request, monkeypatch):
+    if request.param == "by the integer program":
+        monkeypatch.setattr(_clusters, "LARGEST_CLUSTER", 0)
 
 
 class Outcome(NamedTuple):
@@ -162,7 +169,7 @@ def drawn(kind, overlap, count):
 
 @both_overlaps
 @pytest.mark.parametrize("kind", [PLAIN, TIES], ids=["plain", "ties"])
-def test_the_plan_is_the_best_and_the_cheapest_among_equals(kind, overlap):
+def test_the_plan_is_the_best_and_the_cheapest_among_equals(kind, overlap, both_methods):
     solved = [
         compare(table, settings, alpha=random.choice([1, 1, 1, 0.9, 0.5, 0.2, 0]))
         for random, table, settings in drawn(kind, overlap, 40)
@@ -172,7 +179,7 @@ def test_the_plan_is_the_best_and_the_cheapest_among_equals(kind, overlap):
 
 @both_overlaps
 @pytest.mark.parametrize("kind", [MAGNITUDES, TINY, LITTLE_LEFT], ids=["magnitudes", "tiny", "little left"])
-def test_no_amount_is_lost_in_the_solvers_tolerance(kind, overlap):
+def test_no_amount_is_lost_in_the_solvers_tolerance(kind, overlap, both_methods):
     for random, table, settings in drawn(kind, overlap, 15):
         compare(table, settings, alpha=random.choice([1, 1, 0.5]))
 
@@ -190,6 +197,7 @@ def test_a_target_is_met_at_least_cost_even_if_just_met_or_just_missed(kind, ove
 @pytest.mark.parametrize("kind", [PLAIN, TIES, LITTLE_LEFT], ids=["plain", "ties", "little left"])
 def test_the_method_for_many_treatments_finds_the_same_plans(kind, overlap, monkeypatch):
     monkeypatch.setattr(products, "_longest_short", lambda _: 1)
+    monkeypatch.setattr(_clusters, "LARGEST_CLUSTER", 0)
     for random, table, settings in drawn(kind, overlap, 20):
         compare(table, settings, **random.choice([{"alpha": 1}, {"alpha": 0.5}, {"target": 12}]))
 
@@ -236,3 +244,39 @@ def test_thirty_slight_treatments_of_a_huge_risk_are_told_apart():
     factors = [1 - Fraction(number, 10**10) for number in range(1, 31)]
     plan = register.solve(one_risk(10**10, factors, [1] * 30), 3)
     assert (plan.status, set(plan.chosen)) == ("optimal", {"t27", "t28", "t29"})
+
+
+def test_two_hundred_like_risks_are_proven():
+    # For each risk, b removes 40 for 2, which is the better rate. Then a removes 30 more for 3.
+    table = pd.concat(
+        one_risk(100, [0.5, 0.6], [3, 2]).assign(risk=f"r{number}", option=[f"a{number}", f"b{number}"])
+        for number in range(200)
+    )
+    plan = register.solve(table, 200 * 2 + 50 * 3)
+    assert (plan.status, plan.cost, plan.removed_risk) == ("optimal", 550, 200 * 40 + 50 * 30)
+
+
+@both_overlaps
+@pytest.mark.parametrize("seed", range(6))
+def test_many_clusters_get_the_plan_of_the_integer_program(seed, overlap, monkeypatch):
+    random, parts = Random(seed), []
+    for number in range(6):
+        part, _ = draw(random, random.choice([PLAIN, TIES]), most=5)
+        for column in part.columns.intersection(["risk", "option", "requires", "excludes", "group"]):
+            part[column] = [name and f"{name}-{number}" for name in part[column]]
+        parts.append(part.drop(columns=["must", "days"], errors="ignore"))
+    table = pd.concat(parts, ignore_index=True)
+    settings = {"budget": table.cost.sum() / 6, "alpha": random.choice([1, 0.5]), "overlap": overlap}
+
+    with monkeypatch.context() as patch:
+        patch.delattr(_exact, "most_valuable")  # So the clusters must settle it.
+        quick = register.solve(table, **settings)
+    monkeypatch.setattr(_clusters, "LARGEST_CLUSTER", 0)
+    slow = register.solve(table, **settings)
+    assert (quick.status, quick.cost, quick.removed_risk) == ("optimal", slow.cost, slow.removed_risk)
+
+
+def test_the_integer_program_takes_over_when_the_clusters_are_too_much_work(monkeypatch):
+    monkeypatch.setattr(_clusters, "_MOST_PAIRS", 0)
+    plan = register.solve(one_risk(100, [0.5, 0.6, 0.9], [3, 2, 1]), 5)
+    assert (plan.status, plan.chosen) == ("optimal", ("t0", "t1"))

@@ -203,11 +203,11 @@ class Rules:
 
     def with_needs(self, marked: Mask) -> Mask:
         """Mark also what the marked rows need, through `requires` and packages, at any remove."""
-        return _reached(marked, self.needs)
+        return reached(marked, self.needs)
 
     def with_dependants(self, marked: Mask) -> Mask:
         """Mark also what needs a marked row, at any remove."""
-        return _reached(marked, self._needed_by)
+        return reached(marked, self._needed_by)
 
     @cached_property
     def needs(self) -> dict[int, list[int]]:
@@ -246,13 +246,13 @@ def neighbours(pairs: Indices) -> dict[int, list[int]]:
     return seconds
 
 
-def _reached(marked: Mask, arrows: Mapping[int, list[int]]) -> Mask:
+def reached(marked: Mask, arrows: Mapping[int, list[int]]) -> Mask:
     """Mark every row that arrows lead to from a marked one (a depth-first search)."""
-    reached = marked.copy()
+    found = marked.copy()
     waiting = np.flatnonzero(marked).tolist() if arrows else []
     while waiting:
         for row in arrows.get(waiting.pop(), ()):
-            if not reached[row]:
-                reached[row] = True
+            if not found[row]:
+                found[row] = True
                 waiting.append(row)
-    return reached
+    return found

@@ -1,11 +1,12 @@
 """The fast exact method behind `register.solve`.
 
 Where no risk has several treatments, what they remove adds up, and `riskbook._core.additive` solves the
-problem just as it does for `selection`. Otherwise it is an integer program:
+problem just as it does for `selection`. Otherwise:
 
     _problem.py    the objective as arrays, and how two plans compare
+    _clusters.py   a shortcut for most real registers, whose treatments overlap only in small clusters
     _greedy.py     a quick plan to start from, and the dropping of idle treatments
-    _program.py    the integer program, around the products of `riskbook.solvers.products`
+    _program.py    the integer program for all others, around `riskbook.solvers.products`
     _exact.py      the solves that prove a plan best, and cheapest among equals
 """
 
@@ -17,8 +18,8 @@ from riskbook._core import additive
 from riskbook._core.outcome import Found
 from riskbook._core.rules import Rules
 from riskbook.register._effects import Effects
-from riskbook.register._engine import _exact
-from riskbook.register._engine._problem import added_up
+from riskbook.register._engine import _clusters, _exact
+from riskbook.register._engine._problem import Problem, added_up
 
 __all__ = ["adds_up", "search", "whole_frontier"]
 
@@ -35,7 +36,8 @@ def search(
     if adds_up(effects):
         return additive.search(added_up(effects), rules, alpha, target, deadline)
     if target is None and alpha > 0:
-        return _exact.most_valuable(effects, rules, float(alpha), deadline)
+        problem = Problem(effects, rules, float(alpha))
+        return _clusters.most_valuable(problem, deadline) or _exact.most_valuable(problem, deadline)
     return _exact.cheapest(effects, rules, target, deadline)
 
 

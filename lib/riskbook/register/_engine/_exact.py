@@ -32,16 +32,17 @@ class _CutShort(Exception):
     """The time limit ended, or the solver failed."""
 
 
-def most_valuable(effects: Effects, rules: Rules, alpha: float, deadline: float) -> Found | None:
+def most_valuable(problem: Problem, deadline: float) -> Found | None:
     """Maximise the weighted objective, and then minimise the cost."""
-    search = _Search(Problem(effects, rules, alpha), deadline)
+    search = _Search(problem, deadline)
     if not search.start():
         return None
     try:
         search.maximise()
     except _CutShort:
         chosen = search.plan.chosen
-        value = outcome.weighted(alpha, effects.removed_by(chosen), float(rules.cost[chosen].sum()))
+        removed, cost = problem.effects.removed_by(chosen), float(problem.rules.cost[chosen].sum())
+        value = outcome.weighted(problem.alpha, removed, cost)
         gap = outcome.gap(value, value + max(search.plan.regret - search.least_regret, 0))
         return Found(chosen, gap=gap, crashed=search.crashed)
     return Found(search.plan.chosen, proven=True)

@@ -112,10 +112,17 @@ def relax(menus: Sequence[Menu], cap: int) -> Relaxed | None:
     return Relaxed(taken - starts, float(value[taken].sum()), price, tops, bound)
 
 
-def combine(menus: Sequence[Menu], cap: int, deadline: float, relaxed: Relaxed | None = None) -> Sums | None:
+def combine(
+    menus: Sequence[Menu],
+    cap: int,
+    deadline: float,
+    relaxed: Relaxed | None = None,
+    most_pairs: float = np.inf,
+) -> Sums | None:
     """Return the undominated totals that cost at most `cap`, or None if time or memory runs out.
 
-    With `relaxed`, totals that are worth less than its incumbent may be left out.
+    With `relaxed`, totals that are worth less than its incumbent may be left out. A caller that has another
+    method can give up early, after `most_pairs` of a state and an item.
     """
     if relaxed is not None:
         # A choice falls below the bound by as much as its net values fall below the tops. To match the
@@ -125,9 +132,11 @@ def combine(menus: Sequence[Menu], cap: int, deadline: float, relaxed: Relaxed |
 
     cost, value = np.zeros(1, dtype=np.int64), np.zeros(1)  # The one state before any menu.
     steps: list[Step] = []
-    stored = 0
+    stored = paired = 0
     for place, menu in enumerate(menus):
-        if time.monotonic() >= deadline or len(cost) * len(menu.cost) > MOST_PAIRS or stored > MOST_STATES:
+        pairs = len(cost) * len(menu.cost)
+        paired += pairs
+        if time.monotonic() >= deadline or pairs > MOST_PAIRS or stored > MOST_STATES or paired > most_pairs:
             return None
         # Pair every item with every state.
         pair_cost = np.add.outer(menu.cost, cost).ravel()

@@ -18,9 +18,9 @@ from riskbook.solvers.arrays import Floats, Indices, Mask
 from riskbook.solvers.milp import Program, add_sparse_rows
 from riskbook.solvers.products import _chain
 from riskbook.solvers.products._factors import Factors, Terms, joined
-from riskbook.solvers.products._subsets import Subsets, add_subsets
+from riskbook.solvers.products._subsets import Subsets, add_subsets, log_of_product
 
-__all__ = ["Factors", "Products", "Subsets", "Terms", "add_subsets", "joined"]
+__all__ = ["Factors", "Products", "Subsets", "Terms", "add_subsets", "joined", "log_of_product"]
 
 _ALWAYS_SHORT = 4  # A product of this many factors or fewer gets subset variables.
 _LONGEST_SHORT = 10  # So does one of up to this many, while there are no more than `_MOST_SUBSETS` in all.

@@ -49,7 +49,11 @@ def add_subsets(program: Program, factors: Factors, length: int, best_only: bool
 
     # By product, subset and place. A factor that is off is 1, whose logarithm is 0.
     logs = np.where(members, factors.log[places][:, None, :], 0)
-    totals = logs.sum(axis=2)
+    return Subsets(products, places, members, variables, log_of_product(logs, best_only, axis=2))
+
+
+def log_of_product(logs: Floats, best_only: bool, axis: int) -> Floats:
+    """Combine the logarithms of factors. With `best_only`, only the least of the factors below 1 counts."""
     if best_only:
-        totals = logs.min(axis=2, initial=0) + np.maximum(logs, 0).sum(axis=2)
-    return Subsets(products, places, members, variables, totals)
+        return np.asarray(logs.min(axis=axis, initial=0) + np.maximum(logs, 0).sum(axis=axis))
+    return np.asarray(logs.sum(axis=axis))
