@@ -6,7 +6,7 @@ import pytest
 
 from hazards.networks import every_plan, prices, random_partial, random_whole, scores
 from riskbook import Infeasible, hazards
-from riskbook.hazards._engine import _circuit, _whole
+from riskbook.hazards._engine import _circuit, _corners, _partial, _whole
 
 
 @pytest.mark.parametrize("seed", range(200))
@@ -67,8 +67,14 @@ def shares_of(plan):
     return plan.table[["prevention", "protection"]].to_numpy().T.reshape(1, -1)
 
 
+@pytest.fixture(params=["by corners", "by the integer program"])
+def both_methods(request, monkeypatch):
+    if request.param == "by the integer program":
+        monkeypatch.setattr(_corners, "MOST_CORNERS", 0)
+
+
 @pytest.mark.parametrize("seed", range(40))
-def test_no_point_of_a_grid_beats_a_partial_plan(seed):
+def test_no_point_of_a_grid_beats_a_partial_plan(seed, both_methods):
     rng = np.random.default_rng(seed)
     network = random_partial(rng, 3)
     axes = [[0] if np.isnan(price) else np.arange(7) / 6 for price in prices(network)]
@@ -91,7 +97,7 @@ def test_no_point_of_a_grid_beats_a_partial_plan(seed):
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_no_local_search_beats_a_partial_plan(seed):
+def test_no_local_search_beats_a_partial_plan(seed, both_methods):
     rng = np.random.default_rng(seed)
     network, budget = random_partial(rng, 7), 5.3
     usable = ~np.isnan(prices(network))
@@ -102,6 +108,21 @@ def test_no_local_search_beats_a_partial_plan(seed):
         left = scores(network, tried)[1]
         points[left < least], least = tried[left < least], np.minimum(left, least)
     assert hazards.solve(network, budget, partial=True).residual_risk <= least.min() + 1e-9
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_the_corners_and_the_integer_program_agree(seed, monkeypatch):
+    rng = np.random.default_rng(seed)
+    network = random_partial(rng, 5)
+    network.links["relief_starts"] = network.links["relief_ends"] + 3  # No steps, which corners cannot take.
+    settings = {"budget": rng.integers(0, 40) / 3, "alpha": rng.choice([1, 0.5, 0.25]), "partial": True}
+
+    with monkeypatch.context() as patch:
+        patch.delattr(_partial, "_optimise")  # So the corners must settle it.
+        quick = hazards.solve(network, **settings)
+    monkeypatch.setattr(_corners, "MOST_CORNERS", 0)
+    slow = hazards.solve(network, **settings)
+    assert (quick.cost, quick.residual_risk) == pytest.approx((slow.cost, slow.residual_risk), abs=1e-9)
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -1,6 +1,7 @@
 """Hazards that are prevented and protected against in part (Glickman and Khamooshi 2005, Case 3).
 
-`_levers.py` has the terms and the arithmetic. The search takes three steps:
+`_levers.py` has the terms and the arithmetic. A small network is settled by trying every corner
+(`_corners.py`). For any other, the search takes three steps:
 
 1. Find a plan quickly, in case time runs out (`_shares.greedy`).
 2. Let an integer program choose a breakpoint for each lever, and one lever to go further (`_segments.py`).
@@ -16,7 +17,7 @@ import numpy as np
 from riskbook._core import outcome
 from riskbook._core.outcome import Found
 from riskbook._core.rules import Rules
-from riskbook.hazards._engine import _segments, _shares
+from riskbook.hazards._engine import _corners, _segments, _shares
 from riskbook.hazards._engine._levers import Levers
 from riskbook.hazards._engine._shares import Aim
 from riskbook.hazards._input import ROUNDING
@@ -42,6 +43,9 @@ def search(
     usable = usable_levers(levers, rules.locked_out)
     if target is not None and levers.removed(usable) < target * (1 - ROUNDING):
         return None
+
+    if time.monotonic() < deadline and (best := _corners.best_shares(levers, aim, usable)) is not None:
+        return spending(_shares.without_idle(levers, best), proven=True)
 
     start = _shares.greedy(levers, aim, usable, deadline)
     if start is not None and time.monotonic() >= deadline:
