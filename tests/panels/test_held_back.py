@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 
 from hazards.networks import CASE_1, CASE_3
-from riskbook import examples, panels, selection
+from riskbook import examples, panels
+from riskbook.selection.internal import best_plan
 from safety.brute import system
 
 # A removes 33 for 10, B 20.9 for 7, C 26 for 14, and D 28 for 16.
@@ -86,19 +87,16 @@ def test_rules_in_the_table_are_not_passed_off_as_nothing():
 
 
 def test_no_limit_is_blamed_for_a_plan_that_is_not_proven(monkeypatch):
-    solve = selection.solve
-    monkeypatch.setattr(selection, "solve", lambda *a, **k: replace(solve(*a, **k), status="feasible"))
+    monkeypatch.setattr(panels.selection, "best_plan", lambda *a: replace(best_plan(*a), status="feasible"))
     assert panels.selection.explore(TABLE_1, 30).held_back.startswith("It is not known")
 
 
 def test_no_limit_is_cleared_by_a_search_that_was_cut_short(monkeypatch):
-    solve = selection.solve
+    def proven_only_within_the_limits(rules, *arguments):
+        plan = best_plan(rules, *arguments)
+        return plan if rules.limits else replace(plan, status="feasible")
 
-    def proven_only_within_the_limits(*arguments, limits, **settings):
-        plan = solve(*arguments, limits=limits, **settings)
-        return plan if limits else replace(plan, status="feasible")
-
-    monkeypatch.setattr(selection, "solve", proven_only_within_the_limits)
+    monkeypatch.setattr(panels.selection, "best_plan", proven_only_within_the_limits)
     panel = panels.selection.explore(options([1], [1], days=[1]), limits={"days": 5})
     assert panel.held_back.startswith("It is not known")
 
@@ -110,10 +108,12 @@ def test_a_setting_with_no_plan_blames_nothing():
 
 
 def test_the_frontier_answers_for_budget_and_alpha_with_no_further_solve(monkeypatch):
-    panel, solve, methods = panels.selection.explore(TABLE_1, 30), selection.solve, []
-    monkeypatch.setattr(selection, "solve", lambda *a, **k: methods.append(k.get("method")) or solve(*a, **k))
+    panel, solved = panels.selection.explore(TABLE_1, 30), []
+    monkeypatch.setattr(
+        panels.selection, "best_plan", lambda *a: solved.append((a[0].budget, a[1])) or best_plan(*a)
+    )
     panel.controls["budget"].value, panel.controls["alpha"].value = 17, 0.3
-    assert methods == [None, "cost-benefit"] * 2
+    assert solved == [(17, 1), (17, 0.3)]
 
 
 def test_what_is_remembered_from_earlier_settings_agrees_with_a_brute_force():

@@ -20,6 +20,7 @@ GILL_ALPHA = (
 )
 
 LOCKS = ("lock_in", "lock_out")
+REGISTER_OVERLAPS = {"multiply: each acts on what is left": "multiply", "best: only the best counts": "best"}
 
 _MOST_ROWS = 5  # On show in a list. The rest scroll.
 _ROUNDING = 1e-9  # Keeps floating-point noise from tipping `floor` or `ceil` past a whole number.

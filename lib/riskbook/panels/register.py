@@ -23,7 +23,6 @@ __all__ = ["explore"]
 _MOST_BARS = 12
 _CHARACTERS_ACROSS = 115  # A panel is wider than a page's figure.
 _REMEMBERED = 32  # Plans, for a slider that comes back to where it was.
-_OVERLAPS = {"multiply: each acts on what is left": "multiply", "best: only the best counts": "best"}
 
 
 def explore(
@@ -72,7 +71,7 @@ def explore(
     controls = {
         "budget": _controls.budget(budget, total(rules.cost)),
         "alpha": _controls.share("alpha", alpha),
-        "overlap": _controls.switch("overlap", _OVERLAPS, problem.effects.overlap),
+        "overlap": _controls.switch("overlap", _controls.REGISTER_OVERLAPS, problem.effects.overlap),
         **_controls.locks(rules.table["option"], lock_in, lock_out),
     }
     return Panel(controls, view, notices, hint=_controls.TODINOV_ALPHA)

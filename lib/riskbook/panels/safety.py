@@ -66,32 +66,28 @@ def explore(
     Each is a column of the measures, a list in their order, or a mapping from their labels.
     """
     objective = checks.one_of("objective", objective, OBJECTIVES)
-    # These settings have no control.
-    fixed: dict[str, Any] = {
-        "size": size,
-        "tolerable": tolerable,
-        "reference_demand": reference_demand,
-        "limits": limits,
-    }
     with collected_warnings() as notices:
         initial = pose(
-            system, appetite=appetite, objective=objective, overlap=overlap, horizon=horizon, **fixed
+            system,
+            appetite=appetite,
+            objective=objective,
+            overlap=overlap,
+            horizon=horizon,
+            size=size,
+            tolerable=tolerable,
+            reference_demand=reference_demand,
+            limits=limits,
         )
         checks.locks(lock_in, lock_out, initial.rules.labels)
         cost_sets = {name: _with_costs(initial.system, name, given) for name, given in (costs or {}).items()}
     small = 2 ** len(initial.cost) * cells_per_plan(initial) <= _QUICK_SEARCH
     method = "search" if small or initial.interactions else "exact"
-    initial_horizon = horizon
-
     caps = tuple(checks.limits(limits).items())
 
     @lru_cache(maxsize=16)
     def posed(objective: str, overlap: str, costs: str | None, horizon: float) -> tuple[Problem, Lifting]:
         """Apply the controls that change the problem itself, and not just its limits."""
-        problem = initial
-        if horizon != initial_horizon:  # The one control that changes the matrix A.
-            problem = pose(initial.system, horizon=horizon, **fixed)
-        problem = replace(problem, overlap=overlap)
+        problem = replace(initial.at_horizon(horizon), overlap=overlap)
         if costs is not None:
             problem = _with_measures(problem, cost_sets[costs])
 
@@ -105,7 +101,7 @@ def explore(
         overlap: str,
         budget: float,
         costs: str | None = None,
-        horizon: float = initial_horizon,
+        horizon: float = horizon,
         **rest: Any,
     ) -> View:
         """Solve and draw for the controls as they stand."""

@@ -7,6 +7,7 @@ from typing import Any
 from riskbook import selection
 from riskbook._core import checks, models
 from riskbook._core.checks import Labels
+from riskbook._core.rules import Rules
 from riskbook._core.words import listed
 from riskbook.errors import Infeasible
 from riskbook.panels import _controls, _held_back, _wording
@@ -15,7 +16,7 @@ from riskbook.panels._panel import TIME_LIMIT, Panel, View, refusal
 from riskbook.panels._wording import in_title, rounded
 from riskbook.plan import Plan
 from riskbook.plots import _tradeoff
-from riskbook.selection.internal import pose
+from riskbook.selection.internal import best_plan, pose, textbook_plan
 from riskbook.solvers.grid import total
 from riskbook.tables import Source, collected_warnings
 
@@ -59,9 +60,12 @@ def explore(
             return refusal(error, notices)
     line, caps = _tradeoff.curve(plans), tuple(checks.limits(limits).items())
 
+    def under(setting: Setting) -> Rules:
+        """Apply a setting, without reading the table again."""
+        return rules.under(**setting.arguments, exactly_one=exactly_one)
+
     def solve(setting: Setting, deadline: float) -> Plan:
-        arguments: dict[str, Any] = settings | setting.arguments | {"time_limit": checks.remaining(deadline)}
-        return selection.solve(table, alpha=setting.alpha, **arguments)
+        return best_plan(under(setting), setting.alpha, None, deadline)
 
     lifting, words = Lifting(rules, solve, plans), _held_back.Words(cost_unit=unit, risk_unit=unit)
 
@@ -70,7 +74,7 @@ def explore(
         plan = solve(setting, checks.deadline(TIME_LIMIT))
         ranked = None
         if independent:
-            ranked = selection.solve(table, budget, method="cost-benefit", progress=False, **locks)
+            ranked = textbook_plan(under(setting), 1, None, "cost-benefit", checks.deadline(TIME_LIMIT))
         others = {"cost-benefit plan": ranked} if ranked else {}
         effect = f"removes {in_title(plan.removed_risk, unit)} for {in_title(plan.cost, unit)}"
         title = f"The {_tradeoff.best_name(plan)} {effect}"

@@ -9,9 +9,9 @@ import pandas as pd
 from riskbook._core import checks, models
 from riskbook._core.checks import Labels
 from riskbook.panels import _controls, _held_back, _wording
+from riskbook.panels._controls import REGISTER_OVERLAPS
 from riskbook.panels._lifting import Lifting, Setting
 from riskbook.panels._panel import TIME_LIMIT, Panel, View
-from riskbook.panels.register import _OVERLAPS
 from riskbook.plan import Plan
 from riskbook.plots import _compact, _loss_curves
 from riskbook.plots._theme import Drawing
@@ -49,11 +49,11 @@ def explore(
     are those of `uncertainty.cautious`, and set where the controls start. `tolerance` is a curve to hold
     the plan against, as in `Losses.against`, and `unit` names the unit of cost and loss.
     """
-    overlap = checks.one_of("overlap", overlap, _OVERLAPS.values())
+    overlap = checks.one_of("overlap", overlap, REGISTER_OVERLAPS.values())
     posed = partial(pose, level=level, years=years, seed=seed, limits=limits)
     with collected_warnings() as notices:
         # A study simulates its years when they are first needed. All positions of the sliders share them.
-        studies = {way: posed(source, overlap=way) for way in _OVERLAPS.values()}
+        studies = {way: posed(source, overlap=way) for way in REGISTER_OVERLAPS.values()}
         tolerated = None if tolerance is None else read_tolerance(tolerance)
     rules, caps = studies[overlap].problem.rules, tuple(checks.limits(limits).items())
     words = _held_back.Words(cost_unit=unit, risk_unit=unit, by_removed_risk=False)
@@ -67,34 +67,24 @@ def explore(
     def best_on_average(overlap: str, setting: Setting) -> Plan:
         return _search(studies[overlap], 0, setting, checks.deadline(TIME_LIMIT))
 
-    @lru_cache(maxsize=_REMEMBERED)
-    def losses(overlap: str, chosen: tuple[str, ...]) -> Losses:
-        return studies[overlap].losses(chosen)
-
-    @lru_cache(maxsize=_REMEMBERED)
-    def verdict(overlap: str, chosen: tuple[str, ...]) -> str:
-        if tolerated is None:
-            return ""
-        return f"That is {_loss_curves.against_tolerance(losses(overlap, chosen), tolerated)}."
-
     def view(budget: float, aversion: float, overlap: str, **locks: Any) -> View:
-        setting = Setting(budget, caps, **locks)
-        plan = studies[overlap].under(**setting.arguments).best_plan(aversion, TIME_LIMIT)
+        setting, study = Setting(budget, caps, **locks), studies[overlap]
+        plan = study.under(**setting.arguments).best_plan(aversion, TIME_LIMIT)
         usual = plan if aversion == 0 else best_on_average(overlap, setting)
-        own, on_average = losses(overlap, plan.chosen), losses(overlap, usual.chosen)
+        own, on_average = study.losses(plan.chosen), study.losses(usual.chosen)
         curves = {
             _name("cautious plan", plan): own,
             _name("best on average", usual): on_average,
-            "doing nothing": losses(overlap, ()),
+            "doing nothing": study.losses(()),
         }
         sentences = [
             _decision(plan, own, unit),
-            verdict(overlap, plan.chosen),
+            _verdict(own, tolerated),
             _comparison(plan, usual, on_average, unit),
         ]
         return View(
             " ".join(filter(None, sentences)),
-            [_figure(curves, losses(overlap, tuple(rules.labels)), tolerated, unit)],
+            [_figure(curves, study.losses(tuple(rules.labels)), tolerated, unit)],
             plan,
             choices=_wording.as_list(plan.chosen),
             limits=partial(_held_back.limits, lifting(overlap, aversion), setting, plan, words),
@@ -103,7 +93,7 @@ def explore(
     controls = {
         "budget": _controls.budget(budget, total(rules.cost)),
         "aversion": _controls.share("aversion", aversion),
-        "overlap": _controls.switch("overlap", _OVERLAPS, overlap),
+        "overlap": _controls.switch("overlap", REGISTER_OVERLAPS, overlap),
         **_controls.locks(rules.table["option"], lock_in, lock_out),
     }
     for name, width in _WIDTHS.items():
@@ -132,6 +122,11 @@ def _decision(plan: Plan, losses: Losses, unit: str) -> str:
         f"{verb} {bought} for {_wording.rounded(plan.cost, unit)}: "
         f"the mean loss is {tail_mean} in the {worst}, and {mean} over all years."
     )
+
+
+def _verdict(losses: Losses, tolerance: pd.DataFrame | None) -> str:
+    """Say how a plan fares against the tolerance, if there is one."""
+    return "" if tolerance is None else f"That is {_loss_curves.against_tolerance(losses, tolerance)}."
 
 
 def _comparison(plan: Plan, usual: Plan, losses: Losses, unit: str) -> str:

@@ -11,8 +11,9 @@ import pandas as pd
 from riskbook._core.words import amount
 from riskbook.plots import _theme
 from riskbook.plots._theme import Trace
+from riskbook.solvers.arrays import Floats
 from riskbook.uncertainty import Losses
-from riskbook.uncertainty.internal import percent
+from riskbook.uncertainty.internal import curve_at, percent, verdicts_at
 
 Axis = dict[str, Any]
 
@@ -52,7 +53,7 @@ def curves(
 
     bands, lines = [], []
     for (name, losses), (colour, dash) in zip(plans.items(), _looks(plans), strict=True):
-        table = losses.exceedance(amounts)
+        table = curve_at(losses, np.array(amounts))
         bands.append(_band(name, table, colour, floor))
         lines.append(_line(name, table, colour, dash, floor))
     # The first plan is drawn last, so that it stays on top where curves coincide.
@@ -153,13 +154,13 @@ def _edge_of_tail(level: float) -> dict[str, Any]:
     return {"type": "line", "line": line, "label": label, **span}
 
 
-def _line(name: str, table: pd.DataFrame, colour: str, dash: str, floor: float) -> Trace:
-    chances = table["probability"].to_numpy()
+def _line(name: str, table: Mapping[str, Floats], colour: str, dash: str, floor: float) -> Trace:
+    chances = table["probability"]
     return {
         "type": "scatter",
         "name": _theme.text(name, 40),
         "legendgroup": _theme.text(name),
-        "x": table["loss"].to_numpy(),
+        "x": table["loss"],
         "y": np.maximum(chances, floor),
         "mode": "lines",
         "line": {"color": colour, "width": 2.5, "dash": dash},
@@ -168,9 +169,9 @@ def _line(name: str, table: pd.DataFrame, colour: str, dash: str, floor: float) 
     }
 
 
-def _band(name: str, table: pd.DataFrame, colour: str, floor: float) -> Trace:
+def _band(name: str, table: Mapping[str, Floats], colour: str, floor: float) -> Trace:
     """Return the 95 % interval of a curve, as an outline: out along its top, and back along its bottom."""
-    amounts = table["loss"].to_numpy()
+    amounts = table["loss"]
     outline = np.concatenate([table["high"], table["low"][::-1]])
     return {
         "type": "scatter",
@@ -221,7 +222,7 @@ def finding(
 
 def against_tolerance(losses: Losses, tolerance: pd.DataFrame) -> str:
     """Sum up `Losses.against` in a few words. Only the tolerance's own points are judged."""
-    verdicts = losses.against(tolerance)["verdict"].tolist()
+    verdicts = verdicts_at(losses, tolerance)
     for verdict, words in _WORST_FIRST.items():
         if verdicts == [verdict]:
             return words

@@ -56,17 +56,13 @@ class Losses:
         `low` and `high` are its 95 % interval. Without `amounts`, the losses are up to 200 of those that
         came up, from the least to the greatest, and closer together among the worst years.
         """
-        ordered = np.sort(self.draws)
         if amounts is None:
             from_the_top = np.geomspace(1, self.years, _CURVE_POINTS).round().astype(int)
-            losses = np.unique(ordered[-from_the_top])
+            losses = np.unique(np.sort(self.draws)[-from_the_top])
         else:
             several = amounts if isinstance(amounts, Iterable) and not isinstance(amounts, str) else [amounts]
             losses = np.array([checks.number("Each amount", each) for each in several], dtype=float)
-        within = np.searchsorted(ordered, losses + _ROUNDING * np.abs(losses), side="right")
-        probability = (self.years - within) / self.years
-        low, high = wilson_interval(probability, self.years)
-        return pd.DataFrame({"loss": losses, "probability": probability, "low": low, "high": high})
+        return pd.DataFrame(curve_at(self, losses))
 
     def against(self, tolerance: Tolerance) -> pd.DataFrame:
         """Hold the curve against a tolerance: `{loss: greatest chance a year of losing more}`, or a table.
@@ -75,10 +71,9 @@ class Losses:
         what is `tolerated`, and otherwise "too close to call".
         """
         points = read_tolerance(tolerance)
-        curve, tolerated = self.exceedance(points["loss"]), points["probability"]
-        curve.insert(1, "tolerated", tolerated)
-        sides = [curve["high"] <= tolerated, curve["low"] > tolerated]
-        return curve.assign(verdict=np.select(sides, ["within", "exceeded"], "too close to call"))
+        curve = self.exceedance(points["loss"])
+        curve.insert(1, "tolerated", points["probability"])
+        return curve.assign(verdict=verdicts_at(self, points))
 
     def _title(self) -> str:
         return f"Losses in {self.years:,} simulated years (± one standard error)"
@@ -106,6 +101,21 @@ class Losses:
             f'<th colspan="2" style="text-align:left">{self._title()}</th></tr></thead>'
             f"<tbody>{rows}</tbody></table>"
         )
+
+
+def curve_at(losses: Losses, amounts: Floats) -> dict[str, Floats]:
+    """Return the columns of `Losses.exceedance`, for amounts that are already checked."""
+    within = np.searchsorted(np.sort(losses.draws), amounts + _ROUNDING * np.abs(amounts), side="right")
+    probability = (losses.years - within) / losses.years
+    low, high = wilson_interval(probability, losses.years)
+    return {"loss": amounts, "probability": probability, "low": low, "high": high}
+
+
+def verdicts_at(losses: Losses, points: pd.DataFrame) -> list[str]:
+    """Return the verdicts of `Losses.against`, for a tolerance that is already checked."""
+    curve, tolerated = curve_at(losses, points["loss"].to_numpy()), points["probability"].to_numpy()
+    sides = [curve["high"] <= tolerated, curve["low"] > tolerated]
+    return list(np.select(sides, ["within", "exceeded"], "too close to call").tolist())
 
 
 def losses_in(years: Years, tail: Tail, chosen: Mask, real_risks: Mask) -> Losses:

@@ -29,7 +29,7 @@ class _Sample:
     exposure: Exposure
     tail: Tail
     seed: int
-    scored: dict[tuple[bytes, bool], Losses] = field(default_factory=dict)
+    scored: dict[tuple[bytes, bool], Losses] = field(default_factory=dict, init=False)
 
     @cached_property
     def years(self) -> Years:

@@ -147,6 +147,10 @@ class Problem:
         """Return the same problem under another budget."""
         return replace(self, rules=replace(self.rules, budget=budget))
 
+    def at_horizon(self, horizon: float) -> "Problem":
+        """Return the same problem with its measures faded for another length of time."""
+        return replace(self, efficacy=_efficacy(self.system, pd.Index(self.sources), horizon))
+
 
 def pose(
     source: SystemLike,
