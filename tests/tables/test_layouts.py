@@ -66,6 +66,13 @@ def test_two_rows_of_headings_are_joined_with_their_units(text_file, text):
     assert options(text_file(text))[0] == [["A", 900, 60]]
 
 
+def test_a_groups_unit_that_reaches_only_its_second_column_is_not_called_unapplied(text_file):
+    head = "Measure,Before (£k),,After (£k),,Cost\n,Probability,Impact,Probability,Impact,\n"
+    found, told = options(text_file(head + "A,0.1,10,0.01,10,60"))
+    assert found == [["A", 900, 60]]
+    assert "not applied" not in told
+
+
 def test_a_unit_above_whole_headings_is_told_and_not_applied(text_file):
     found, told = options(text_file(f",Amounts in £000,\n{HEAD}A,900,60\n"))
     assert found == [["A", 900, 60]]

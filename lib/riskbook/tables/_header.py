@@ -116,9 +116,13 @@ def _two_rows(sheet: Sheet, at: int) -> tuple[list[str], list[str]]:
 
 def _joined(sheet: Sheet, at: int, matcher: Matcher) -> list[str]:
     """One heading for each column, from a row of groups and the row below it."""
-    upper, lower = _two_rows(sheet, at)
+    return join(groups_in(sheet, at), _two_rows(sheet, at)[1], matcher)
+
+
+def groups_in(sheet: Sheet, at: int) -> list[str]:
+    """Return each column's group, from the upper of two rows of headings."""
     ends = {first: last for (row, first), last in sheet.merged_across.items() if row == sheet.rows[at]}
-    return join(spread(upper, lower, ends), lower, matcher)
+    return spread(*_two_rows(sheet, at), ends)
 
 
 def spread(upper: Sequence[str], lower: Sequence[str], ends: Mapping[int, int]) -> list[str]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from riskbook.errors import InputError
 from riskbook.tables import _asides, _formatting
-from riskbook.tables._header import Header, find_header
+from riskbook.tables._header import Header, find_header, groups_in
 from riskbook.tables._headings import Matcher
 from riskbook.tables._labels import is_dash, label
 from riskbook.tables._messages import SCREENFUL, quote, quoted, rows_in_words, screenful
@@ -84,9 +84,11 @@ def _note_header(sheet: Sheet, header: Header) -> None:
     if header.last > header.first:
         rows = sheet.rows[[header.first, header.last]].tolist()
         sheet.notes.append(f"Took {rows_in_words(rows)} as the headings.")
-        # A group whose unit did not reach the heading below it is like a title.
-        groups = zip(map(label, sheet.cells[header.first]), header.headings, strict=True)
-        titles += [group for group, heading in groups if not heading_unit(heading).power]
+        # A group whose unit reached none of the headings below it is like a title.
+        groups = groups_in(sheet, header.first)
+        members = zip(groups, header.headings, strict=True)
+        applied = {group for group, heading in members if heading_unit(heading).power}
+        titles += [group for group in dict.fromkeys(groups) if group not in applied]
     for title in filter(_SCALE_WORDS.search, titles):
         sheet.notes.append(f"The unit in {quote(title)} is not applied; only one in a heading is.")
 
