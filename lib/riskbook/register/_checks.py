@@ -10,7 +10,7 @@ from riskbook.register import _amounts
 from riskbook.register._columns import CHANCES, EFFECT, RESIDUALS
 from riskbook.register._rows import Labelled, filled, numbers, texts
 from riskbook.solvers.arrays import Floats, Indices, Mask
-from riskbook.tables import Table, worded
+from riskbook.tables import Table, account, worded
 
 _ROUNDING = 1e-12
 _MOST_HARM = 1e6  # The factor by which the harms of one risk may raise it, and still be solved for exactly.
@@ -130,3 +130,10 @@ def rows_named(frame: pd.DataFrame, rows: Mask | Indices) -> str:
     if "risk" in frame.columns:
         names = np.where(names != "", names, texts(frame, "risk")[rows])
     return listed(dict.fromkeys(name or "a row" for name in names.tolist()), most=6)
+
+
+def headed(frame: pd.DataFrame, names: list[str]) -> str:
+    """List columns under the user's own headings."""
+    told = account(frame)
+    headings = {use.name: use.heading for use in told.uses} if told else {}
+    return listed(f'"{headings.get(name, name)}"' for name in names)

@@ -10,8 +10,8 @@ from riskbook._core import checks
 from riskbook._core.checks import Labels
 from riskbook._core.rule_columns import EXCLUDES, REQUIRES, capped_columns, with_limits
 from riskbook.errors import InputError
-from riskbook.register import _checks, _join, _ways
-from riskbook.register._columns import OPTIONS, REGISTER, RISKS, Register
+from riskbook.register import _checks, _doubts, _join, _ways
+from riskbook.register._columns import EFFECT, OPTIONS, REGISTER, RISKS, SIZE, Register
 from riskbook.register._locate import locate
 from riskbook.register._problem import Problem, checked
 from riskbook.tables import Column, Columns, Scale, Schema, Skip, Table, read_table, read_tables
@@ -88,7 +88,8 @@ def load(
         raise InputError('Give two tables as {"risks": ..., "options": ...}, with no sheet=.')
     schemas = [_widened(RISKS, (), further), _widened(OPTIONS, limits, further)]
     tables = read_tables(source, schemas, check=lambda tables: _check_links(tables[OPTIONS.name]), **how)
-    risks, options = tables[RISKS.name], tables[OPTIONS.name]
+    risks = _join.without_stray_words(tables[RISKS.name], (*EFFECT, "cost"))
+    options = _join.without_stray_words(tables[OPTIONS.name], SIZE)
     _checks.check_ways(risks)  # Once they are joined, errors name the rows of the treatments.
     if "risk" not in options.frame:
         options = _join.from_matrix(risks, options)
@@ -112,12 +113,12 @@ def _widened(schema: Schema, limits: Iterable[str], further: tuple[Column, ...] 
 
 def settled(table: Table, limits: Iterable[str] = (), further: Iterable[Column] = ()) -> Problem:
     """Check a table's rows, leave out the columns that add nothing, and tell of any doubt."""
-    limits = list(limits)
+    limits, given = list(limits), table.frame
     if spare := _ways.spare_columns(table):
         rest = read_table(
             table.frame, _widened(REGISTER, limits, tuple(further)), columns=dict.fromkeys(spare)
         )
         table = replace(table, frame=rest.frame)
     problem = checked(table, limits)
-    _ways.tell_of_doubts(problem.register)
+    _doubts.tell_of_doubts(given, problem.register)
     return problem

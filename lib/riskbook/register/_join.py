@@ -1,7 +1,7 @@
 """A register that is kept as two tables, one of risks and one of treatments."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -9,9 +9,12 @@ import pandas as pd
 
 from riskbook._core.words import listed
 from riskbook.errors import InputError
+from riskbook.register._checks import rows_named
 from riskbook.register._columns import EFFECT, EFFECT_WORDS, REGISTER, SIZE
+from riskbook.register._doubts import AGREES, differ
 from riskbook.register._rows import filled, texts
 from riskbook.tables import (
+    NOT_USED,
     Account,
     Column,
     Schema,
@@ -106,7 +109,38 @@ def join(risks: Table, options: Table) -> Table:
     right = _taken(options.frame.rename(columns=renamed).drop(columns=renamed["risk"]), own_rows)
     frame = pd.concat([_taken(risks.frame, risk_rows + untreated), right], axis=1)
     frame = with_account(frame, _joined_account(risks, options, renamed | {"risk": "risk"}))
-    return options.rearranged(frame, np.maximum(own_rows, 0))
+    joined = options.rearranged(frame, np.maximum(own_rows, 0))
+
+    # Where both tables have a column of figures, that of the risks keeps its name, and so counts.
+    for name in (name for name in (*SIZE, *EFFECT, "cost") if name in renamed):
+        used, other = (frame[each].to_numpy(dtype=float) for each in (name, renamed[name]))
+        if (at_odds := differ(used, other, AGREES * used)).any():
+            tell(
+                joined,
+                f'The two tables disagree on "{name}" for {rows_named(frame, at_odds)}. The plan goes by '
+                "the table of risks. Correct one of them, or rename the column that should not count.",
+            )
+    return joined
+
+
+def without_stray_words(table: Table, names: Iterable[str]) -> Table:
+    """Switch off each column that is named like a figure of the other table, and holds more than numbers."""
+    frame, renamed = table.frame, {}
+    for name in (name for name in names if name in frame.columns):
+        try:
+            frame[name].to_numpy(dtype=float)
+        except (TypeError, ValueError):
+            renamed[name] = name + NOT_USED
+    if not renamed:
+        return table
+    frame = frame.rename(columns=renamed)
+    if told := account(frame):
+        uses = [replace(use, name=renamed.get(use.name, use.name)) for use in told.uses]
+        frame = with_account(frame, replace(told, uses=tuple(uses)))
+    table = replace(table, frame=frame)
+    headings = listed(f'"{name}"' for name in renamed)
+    tell(table, f"Did not use {headings}: such figures belong in the other table, and these hold text.")
+    return table
 
 
 def _places(risks: pd.DataFrame, options: pd.DataFrame) -> dict[str, int]:

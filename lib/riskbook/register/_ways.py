@@ -5,17 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from riskbook._core.words import listed
 from riskbook.register import _amounts
-from riskbook.register._checks import rows_named
+from riskbook.register._checks import headed, rows_named
 from riskbook.register._columns import CHANCES, REGISTER, RESIDUALS
+from riskbook.register._doubts import AGREES, differ
 from riskbook.register._rows import numbers
-from riskbook.solvers.arrays import Floats, Mask
-from riskbook.tables import Table, account, tell, warn, with_account, worded
+from riskbook.tables import Table, account, tell, with_account, worded
 
-_AGREES = 0.01  # Two ways that differ by less than this share of the risk were only rounded differently.
 _SAME = 1e-9
-_LARGE = 100  # Beside risks of this size or more, amounts removed that are all below 1 look like shares.
 
 
 def with_shares_apart(table: Table) -> Table:
@@ -25,6 +22,12 @@ def with_shares_apart(table: Table) -> Table:
         return table
     removed = frame["removed_risk"].to_numpy(dtype=float)
     reduction = frame["reduction"].to_numpy(dtype=float) if "reduction" in frame.columns else np.nan
+    if (at_odds := shares & (np.abs(removed - reduction) > AGREES)).any():
+        tell(
+            table,
+            f"{headed(frame, ['removed_risk', 'reduction'])} disagree for {rows_named(frame, at_odds)}. "
+            "The plan goes by the first. Correct one of them.",
+        )
     frame = frame.assign(
         removed_risk=np.where(shares, np.nan, removed),
         reduction=np.where(shares & ~np.isnan(removed), removed, reduction),
@@ -47,6 +50,7 @@ def spare_columns(table: Table) -> list[str]:
     """Name the columns that add nothing, and warn unless that is plain.
 
     Where columns agree, the more elementary ones are kept, so that a change to a probability takes effect.
+    A column that another outranks adds nothing either. If the two disagree, `tell_of_doubts` says so.
     """
     frame = table.frame
     columns = numbers(frame)
@@ -65,13 +69,13 @@ def spare_columns(table: Table) -> list[str]:
         rest = {other: values for other, values in columns.items() if other != name}
         if name not in columns or not _has_effect(rest) or _has_range(frame, name):
             continue
-        if _agree(columns, rest, _AGREES):
+        if _agree(columns, rest, AGREES):
             if not _agree(columns, rest, _SAME):
                 rounded.append(name)
             spare.append(name)
             columns = rest
     if rounded:
-        tell(table, f"Did not use {_headed(frame, rounded)}: the other columns give the same, to within 1 %.")
+        tell(table, f"Did not use {headed(frame, rounded)}: the other columns give the same, to within 1 %.")
     return spare
 
 
@@ -87,64 +91,19 @@ def _agree(columns: _amounts.Columns, rest: _amounts.Columns, share: float) -> b
     """Whether two sets of columns give every row the same size and effect, to within a share."""
     before, _, removed = _amounts.before_and_after(columns)
     other_before, _, other_removed = _amounts.before_and_after(rest)
-    same_size = (np.isnan(before) == np.isnan(other_before)) & ~_differ(before, other_before, share * before)
-    return bool((same_size & ~_differ(removed, other_removed, share * removed)).all())
-
-
-def _differ(first: Floats, second: Floats, by: Floats) -> Mask:
-    with np.errstate(invalid="ignore"):
-        return np.asarray(np.abs(first - second) > np.abs(by))
-
-
-def tell_of_doubts(frame: pd.DataFrame) -> None:
-    """Warn where two ways disagree, or where shares may have been given as amounts."""
-    columns = numbers(frame)
-    sizes, effects = _amounts.ways(columns)
-    before = _amounts.first_given(*sizes.values(), np.array(np.nan))
-    for ways in (sizes, effects):
-        names = list(ways)
-        for place, name in enumerate(names):
-            for other in names[place + 1 :]:
-                if (at_odds := _differ(ways[name], ways[other], _AGREES * before)).any():
-                    warn(_at_odds(frame, name, other, rows_named(frame, at_odds)))
-
-    if sizes and "removed_risk" in columns:
-        given = columns["removed_risk"] > 0
-        if given.any() and (columns["removed_risk"][given] <= 1).all() and (before[given] >= _LARGE).all():
-            remedy = worded(
-                'name the column with columns={"reduction": ...}', form="set its role to reduction"
-            )
-            warn(f"Took {_headed(frame, ['removed_risk'])} for amounts. If they are shares, {remedy}.")
-
-
-def _at_odds(frame: pd.DataFrame, used: str, other: str, rows: str) -> str:
-    def words(way: str) -> str:
-        return "chance × impact" if way == "product" else _headed(frame, [way])
-
-    summary = other if used == "product" else used
-    remedy = worded(f'switch it off with columns={{"{summary}": None}}', form='set it to "not used"')
-    return (
-        f"{words(used)} and {words(other)} disagree for {rows}. The plan goes by the first. "
-        f"Correct {words(summary)}, or {remedy}."
-    )
+    same_size = (np.isnan(before) == np.isnan(other_before)) & ~differ(before, other_before, share * before)
+    return bool((same_size & ~differ(removed, other_removed, share * removed)).all())
 
 
 def _half_a_product(frame: pd.DataFrame, spare: list[str]) -> str:
     if "impact" in spare:
-        return f"Did not use {_headed(frame, spare)}: there is no probability or frequency to multiply by."
+        return f"Did not use {headed(frame, spare)}: there is no probability or frequency to multiply by."
     remedy = worded(
         'name them with columns={"impact": ..., "residual_impact": ...}',
         form="set their roles to impact and residual impact",
     )
     amounts = [name for name in ("risk_before", "risk_after", "removed_risk") if name in frame.columns]
     return (
-        f"Did not use {_headed(frame, spare)}: there is no impact to multiply by, and "
-        f"{_headed(frame, amounts)} count as expected losses. If they are losses per event, {remedy}."
+        f"Did not use {headed(frame, spare)}: there is no impact to multiply by, and "
+        f"{headed(frame, amounts)} count as expected losses. If they are losses per event, {remedy}."
     )
-
-
-def _headed(frame: pd.DataFrame, names: list[str]) -> str:
-    """List columns under the user's own headings."""
-    told = account(frame)
-    headings = {use.name: use.heading for use in told.uses} if told else {}
-    return listed(f'"{headings.get(name, name)}"' for name in names)

@@ -20,7 +20,7 @@ The result is a `Table`. Each step notes what it assumed, and the notes become o
 from riskbook.tables._account import Account, Use, account, with_account
 from riskbook.tables._arguments import Columns
 from riskbook.tables._files import to_path
-from riskbook.tables._headings import roles
+from riskbook.tables._headings import NOT_USED, roles
 from riskbook.tables._labels import label, yes_or_no
 from riskbook.tables._messages import spoken, suggestion
 from riskbook.tables._notices import collected_warnings, warn
@@ -33,9 +33,11 @@ from riskbook.tables._schema import Column, Formula, Part, Schema, Skip, Source
 from riskbook.tables._sources import parts
 from riskbook.tables._survey import Survey, headings, survey
 from riskbook.tables._table import Table
+from riskbook.tables._units import heading_unit
 from riskbook.tables._words import headed_as
 
 __all__ = [
+    "NOT_USED",
     "Account",
     "Column",
     "Columns",
@@ -51,6 +53,7 @@ __all__ = [
     "account",
     "collected_warnings",
     "headed_as",
+    "heading_unit",
     "headings",
     "holds_figures",
     "in_form",

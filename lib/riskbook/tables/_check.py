@@ -276,13 +276,15 @@ class Checker:
 
     def _names(self, taken: set[str]) -> list[str]:
         """A name of its own for every column."""
+        # A model finds its figures by name, so a column of scores that was left out must not keep that name.
+        left_out = {column.name for column in self.matcher.schema.columns if column.numeric} - taken
         names = []
         for at in range(len(self.raw.headings)):
             if at in self.known:
                 names.append(self.known[at].name)
                 continue
             heading = self.heading(at) or f"column {at + 1}"
-            if self.matcher.is_switched_off(self.raw.headings[at]):
+            if heading in left_out or self.matcher.is_switched_off(self.raw.headings[at]):
                 heading += NOT_USED
             name = heading
             while name in taken:
