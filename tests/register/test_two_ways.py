@@ -125,3 +125,15 @@ def test_a_size_in_both_tables_is_told_of_if_it_differs(size, warnings):
     removed, notices = solved(two_tables("risk,risk_before\nF,1000", options))
     assert removed == 800
     assert sum('The two tables disagree on "risk_before" for A' in notice for notice in notices) == warnings
+
+
+def test_a_row_that_has_its_size_from_another_keeps_its_only_effect(saved):
+    assert solved(saved("risk_before,risk_after,reduction", "1000,800,\nFire,B,1,,,0.5")) == (600, [])
+
+
+@pytest.mark.parametrize("effect", ["risk_after\nF,A,1,200", "reduction\nF,A,1,0.8"])
+def test_an_effect_in_the_table_of_risks_does_not_replace_that_of_a_treatment(effect):
+    tables = two_tables("risk,risk_before,risk_after\nF,1000,900", f"risk,option,cost,{effect}")
+    removed, notices = solved(tables)
+    assert removed == 800
+    assert 'Did not use "risk_after"' in " ".join(notices)

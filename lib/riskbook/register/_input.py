@@ -11,7 +11,7 @@ from riskbook._core.checks import Labels
 from riskbook._core.rule_columns import EXCLUDES, REQUIRES, capped_columns, with_limits
 from riskbook.errors import InputError
 from riskbook.register import _checks, _doubts, _join, _ways
-from riskbook.register._columns import EFFECT, OPTIONS, REGISTER, RISKS, SIZE, Register
+from riskbook.register._columns import OPTIONS, REGISTER, RISKS, Register
 from riskbook.register._locate import locate
 from riskbook.register._problem import Problem, checked
 from riskbook.tables import Column, Columns, Scale, Schema, Skip, Table, read_table, read_tables
@@ -88,8 +88,7 @@ def load(
         raise InputError('Give two tables as {"risks": ..., "options": ...}, with no sheet=.')
     schemas = [_widened(RISKS, (), further), _widened(OPTIONS, limits, further)]
     tables = read_tables(source, schemas, check=lambda tables: _check_links(tables[OPTIONS.name]), **how)
-    risks = _join.without_stray_words(tables[RISKS.name], (*EFFECT, "cost"))
-    options = _join.without_stray_words(tables[OPTIONS.name], SIZE)
+    risks, options = _join.without_strays(tables[RISKS.name], tables[OPTIONS.name])
     _checks.check_ways(risks)  # Once they are joined, errors name the rows of the treatments.
     if "risk" not in options.frame:
         options = _join.from_matrix(risks, options)

@@ -1,8 +1,9 @@
 """A register that is kept as two tables, one of risks and one of treatments."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -111,8 +112,8 @@ def join(risks: Table, options: Table) -> Table:
     frame = with_account(frame, _joined_account(risks, options, renamed | {"risk": "risk"}))
     joined = options.rearranged(frame, np.maximum(own_rows, 0))
 
-    # Where both tables have a column of figures, that of the risks keeps its name, and so counts.
-    for name in (name for name in (*SIZE, *EFFECT, "cost") if name in renamed):
+    # Where both tables have a size, that of the risks keeps its name, and so counts.
+    for name in (name for name in SIZE if name in renamed):
         used, other = (frame[each].to_numpy(dtype=float) for each in (name, renamed[name]))
         if (at_odds := differ(used, other, AGREES * used)).any():
             tell(
@@ -123,23 +124,35 @@ def join(risks: Table, options: Table) -> Table:
     return joined
 
 
-def without_stray_words(table: Table, names: Iterable[str]) -> Table:
-    """Switch off each column that is named like a figure of the other table, and holds more than numbers."""
-    frame, renamed = table.frame, {}
-    for name in (name for name in names if name in frame.columns):
-        try:
-            frame[name].to_numpy(dtype=float)
-        except (TypeError, ValueError):
-            renamed[name] = name + NOT_USED
-    if not renamed:
+def without_strays(risks: Table, options: Table) -> tuple[Table, Table]:
+    """Switch off the columns that are named like figures of the other table, and would pass for them."""
+    # An effect or a cost that is given for a risk cannot tell its treatments apart.
+    strays = [name for name in (*EFFECT, "cost") if name in risks.frame.columns]
+    risks = _switched_off(risks, strays, "effects and costs are taken from the table of treatments")
+    words = [name for name in SIZE if name in options.frame.columns and not _is_numbers(options.frame[name])]
+    return risks, _switched_off(options, words, "sizes belong in the table of risks, and these hold text")
+
+
+def _is_numbers(column: "pd.Series[Any]") -> bool:
+    try:
+        column.to_numpy(dtype=float)
+    except (TypeError, ValueError):
+        return False
+    return True
+
+
+def _switched_off(table: Table, names: list[str], reason: str) -> Table:
+    """Rename columns so that they are not used, and say why."""
+    if not names:
         return table
-    frame = frame.rename(columns=renamed)
+    renamed = {name: name + NOT_USED for name in names}
+    frame = table.frame.rename(columns=renamed)
     if told := account(frame):
         uses = [replace(use, name=renamed.get(use.name, use.name)) for use in told.uses]
         frame = with_account(frame, replace(told, uses=tuple(uses)))
     table = replace(table, frame=frame)
-    headings = listed(f'"{name}"' for name in renamed)
-    tell(table, f"Did not use {headings}: such figures belong in the other table, and these hold text.")
+    headings = listed(f'"{name}"' for name in names)
+    tell(table, f"Did not use {headings}: {reason}.")
     return table
 
 

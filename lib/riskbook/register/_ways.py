@@ -7,9 +7,9 @@ import pandas as pd
 
 from riskbook.register import _amounts
 from riskbook.register._checks import headed, rows_named
-from riskbook.register._columns import CHANCES, REGISTER, RESIDUALS
+from riskbook.register._columns import CHANCES, EFFECT, REGISTER, RESIDUALS
 from riskbook.register._doubts import AGREES, differ
-from riskbook.register._rows import numbers
+from riskbook.register._rows import filled, numbers
 from riskbook.tables import Table, account, tell, with_account, worded
 
 _SAME = 1e-9
@@ -68,6 +68,9 @@ def spare_columns(table: Table) -> list[str]:
     for name in ("removed_risk", "reduction", "risk_after", "risk_before"):
         rest = {other: values for other, values in columns.items() if other != name}
         if name not in columns or not _has_effect(rest) or _has_range(frame, name):
+            continue
+        # A row that has its size from another row shows no amounts yet, and must not lose its only effect.
+        if name in EFFECT and (filled(frame, [name]) & ~filled(frame, rest.keys() & EFFECT)).any():
             continue
         if _agree(columns, rest, AGREES):
             if not _agree(columns, rest, _SAME):

@@ -109,7 +109,7 @@ def _allowed_subsets(problem: Problem, rows: Indices) -> Mask:
         own = block.rows[_is_among(block.rows[:, 0], rows)]
         if len(own):
             allowed &= block._replace(rows=np.searchsorted(rows, own)).kept_by(subsets).all(axis=0)
-    return subsets[:, allowed]
+    return np.asarray(subsets[:, allowed])
 
 
 def _regrets(problem: Problem, rows: Indices, subsets: Mask) -> Floats:
