@@ -8,6 +8,7 @@ from riskbook._core.rules import Rules
 from riskbook._core.words import listed
 from riskbook.errors import InputError
 from riskbook.solvers.arrays import Mask
+from riskbook.solvers.grid import Grid
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,14 @@ class Aim:
     def safest(self) -> bool:
         """Whether only risk counts."""
         return self.alpha == 1 and self.target is None
+
+
+def units_to_spend(rules: Rules, costs: Grid) -> int:
+    """Return the whole units of cost that may be spent beyond what is locked in."""
+    most, locked = int(costs.units.sum()), int(costs.units[rules.locked_in].sum())
+    if rules.budget is None:
+        return most - locked
+    return max(0, min(most, costs.within(rules.budget)) - locked)
 
 
 def refuse_not_on_offer(name: str, marked: Mask, rules: Rules, column: str) -> None:

@@ -61,10 +61,7 @@ class Problem:
     @cached_property
     def cap(self) -> int:
         """The units that may be spent beyond what is locked in."""
-        most, locked = int(self.grid.units.sum()), int(self.grid.units[self.rules.locked_in].sum())
-        if self.rules.budget is None:
-            return most - locked
-        return max(0, min(most, self.grid.within(self.rules.budget)) - locked)
+        return upgrades.units_to_spend(self.rules, self.grid)
 
     @cached_property
     def free(self) -> Mask:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from riskbook._core import checks
 from riskbook._core.checks import Labels
 from riskbook._core.rules import Rules
-from riskbook._core.upgrades import refuse_not_on_offer
+from riskbook._core.upgrades import refuse_not_on_offer, units_to_spend
 from riskbook.errors import InputError
 from riskbook.faulttree._engine import Compiled, compile_for_search
 from riskbook.faulttree._engine._upgrades._safety import safety_of
@@ -107,10 +107,7 @@ class Problem:
     @cached_property
     def cap(self) -> int:
         """The units that may be spent beyond what is locked in."""
-        most, locked = int(self.grid.units.sum()), int(self.grid.units[self.rules.locked_in].sum())
-        if self.rules.budget is None:
-            return most - locked
-        return max(0, min(most, self.grid.within(self.rules.budget)) - locked)
+        return units_to_spend(self.rules, self.grid)
 
     def units(self, plans: Mask) -> Ints:
         """Return what each plan spends beyond what is locked in."""
