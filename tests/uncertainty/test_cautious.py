@@ -79,7 +79,7 @@ def assert_best(plan, plans, aversion):
     assert plan.cost == plans["cost"][values <= values.min() + 1e-12 * abs(values.min())].min()
 
 
-def check_against_brute_force(seed):
+def check_against_brute_force(seed, often=False):
     random = np.random.default_rng([seed, 1])
     table = invented(seed, scale=random.choice([1e-3, 1, 1e6, 1e12]), with_rules=seed % 3 > 0)
     options = random.permutation(table["option"].unique()).tolist()
@@ -93,6 +93,8 @@ def check_against_brute_force(seed):
         "lock_out": options[1:2] if seed % 7 == 0 else None,
     }
     study, plans = every_plan(table, [3, 6, 10, None][seed // 2 % 4], **settings)
+    if often:
+        study = study.for_many_solves()
     if plans.empty:
         with pytest.raises(Infeasible):
             study.best_plan()
@@ -104,6 +106,12 @@ def check_against_brute_force(seed):
 @pytest.mark.parametrize("seed", range(60))
 def test_the_cautious_plan_is_the_best_and_cheapest_of_all(seed):
     check_against_brute_force(seed)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_panel_looks_up_the_same_plans_with_no_search(seed, monkeypatch):
+    monkeypatch.delattr(_search.Search, "run")
+    check_against_brute_force(seed, often=True)
 
 
 @pytest.mark.parametrize("seed", range(100, 120))

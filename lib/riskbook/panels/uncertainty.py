@@ -53,7 +53,7 @@ def explore(
     posed = partial(pose, level=level, years=years, seed=seed, limits=limits)
     with collected_warnings() as notices:
         # A study simulates its years when they are first needed. All positions of the sliders share them.
-        studies = {way: posed(source, overlap=way) for way in REGISTER_OVERLAPS.values()}
+        studies = {way: posed(source, overlap=way).for_many_solves() for way in REGISTER_OVERLAPS.values()}
         tolerated = None if tolerance is None else read_tolerance(tolerance)
     rules, caps = studies[overlap].problem.rules, tuple(checks.limits(limits).items())
     words = _held_back.Words(cost_unit=unit, risk_unit=unit, by_removed_risk=False)

@@ -68,6 +68,10 @@ class Study:
         rules = self.problem.rules.under(budget, limits, lock_in, lock_out)
         return replace(self, problem=replace(self.problem, rules=rules))
 
+    def for_many_solves(self) -> "Study":
+        """Return the same study, with a solver that may take longer at first and less time after that."""
+        return replace(self, solver=_engine.Solver(self.sample.tail, often=True))
+
     def losses(self, plan: Plan | Labels, fresh: bool = False) -> Losses:
         """Score a plan on the simulated years, or on as many `fresh` ones."""
         return self._losses(checks.chosen(plan, self.problem.rules.labels, "plan"), fresh)

@@ -14,7 +14,7 @@ import numpy as np
 from riskbook._core.outcome import Found
 from riskbook._core.rules import neighbours, reached
 from riskbook.register._engine._problem import Problem, Score
-from riskbook.solvers.arrays import Floats, Indices, Mask
+from riskbook.solvers.arrays import Floats, Indices, Mask, all_subsets
 from riskbook.solvers.knapsack import multiple_choice
 from riskbook.solvers.knapsack.multiple_choice import Menu
 from riskbook.solvers.products import log_of_product
@@ -102,8 +102,7 @@ def _clusters(problem: Problem) -> list[Indices]:
 def _allowed_subsets(problem: Problem, rows: Indices) -> Mask:
     """Return the subsets of a cluster that keep the rules, as a mask by treatment and subset."""
     rules = problem.rules
-    # The binary digits of a subset's number say which treatments it has.
-    subsets = (np.arange(2 ** len(rows)) >> np.arange(len(rows))[:, None]) & 1 == 1
+    subsets = all_subsets(len(rows))
     allowed = subsets[rules.forced[rows]].all(axis=0) & ~subsets[~rules.possible[rows]].any(axis=0)
     for block in rules.links:
         own = block.rows[_is_among(block.rows[:, 0], rows)]

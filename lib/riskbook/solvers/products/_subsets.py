@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from riskbook.solvers.arrays import Floats, Indices, Mask
+from riskbook.solvers.arrays import Floats, Indices, Mask, all_subsets
 from riskbook.solvers.milp import Program
 from riskbook.solvers.products._factors import Factors, Terms
 
@@ -37,8 +37,7 @@ def add_subsets(program: Program, factors: Factors, length: int, best_only: bool
     """Add the variables and rows for the products of this many factors."""
     products = np.flatnonzero(factors.lengths == length)
     places = np.flatnonzero(factors.lengths[factors.product] == length).reshape(len(products), length)
-    # The binary digits of a subset's number say which factors it has.
-    members = (np.arange(2**length)[:, None] >> np.arange(length)) % 2 == 1
+    members = all_subsets(length).T
     variables = program.implied_binaries(len(products) * len(members)).reshape(len(products), -1)
 
     # Just one subset is on, and it has a factor just when that factor's switch is on.
