@@ -199,3 +199,15 @@ def test_your_own_objective_sees_the_whole_cost_of_a_plan_that_breaks_a_limit():
     made = system([1, 5], [[0.5], [0.5]], [[1]], staff=[1, 9])
     plan = safety.evaluate(made, ["m0", "m1"], 2, objective=lambda plan: plan.cost, limits={"staff": 5})
     assert plan.objective == 6
+
+
+@pytest.mark.parametrize("time_limit", [0, None])
+def test_least_cost_among_hundreds_of_measures_has_a_plan_with_or_without_time(time_limit):
+    # Each of 200 sources has two measures that remove it, for 3 and for 2.
+    sources = [f"s{number}" for number in range(200)]
+    measures = pd.DataFrame({"measure": range(400), "cost": [3] * 200 + [2] * 200})
+    efficacy = pd.DataFrame({"measure": range(400), "source": sources * 2, "efficacy": 1})
+    risk = pd.DataFrame({"source": sources, "hazard": sources, "risk": 1})
+    plan = safety.solve(safety.System(measures, efficacy, risk), objective="cost", time_limit=time_limit)
+    assert (plan.cost, plan.residual_risk) == (400, 0)
+    assert plan.status == ("feasible" if time_limit == 0 else "optimal")

@@ -3,8 +3,8 @@
 It solves the problem of Gill and Smoczyński (2021, §3, Eqs. 19 to 21). The method is not theirs: they try
 every combination, as `_sequential.py` does.
 
-The *incumbent* is the best acceptable plan so far, at first a greedy one. Up to three stages improve it: the
-objective, then the cost among ties, then the risk left among those. Each stage repeats these steps:
+The *incumbent* is the best acceptable plan so far, usually a greedy one at first. Up to three stages improve
+it: the objective, then the cost among ties, then the risk left among those. Each stage repeats these steps:
 
 1. Solve the program of `_program.py`, which is a relaxation.
 2. Judge its answer outside the solver (`_effects.score`). A better plan becomes the incumbent.
@@ -35,12 +35,20 @@ _AS_GOOD = 1 + 1e-8  # A plan that leaves more than this multiple of the incumbe
 _RESCALE = 16
 _MOST_COVER_CUTS = 10  # For one answer. Each takes many evaluations, and any one of them cuts the answer off.
 _MOST_TRIED = 200  # The measures tried in strengthening a cover cut. It is valid wherever that stops.
+# For least cost with so many measures, a greedy start does not shorten the proof, and is quick enough to make
+# after the deadline. So it is made only if the search is cut short.
+_GREEDY_CAN_WAIT = range(300, 2_000)
 
 
 def minimise(problem: Problem, objective: str, deadline: float) -> Found | None:
     """Minimise the objective, then the cost, then the risk left. None means that no plan is acceptable."""
-    search = _CuttingPlanes(problem, objective, deadline, _greedy.quick_plan(problem, objective))
+    can_wait = objective == "cost" and len(problem.cost) in _GREEDY_CAN_WAIT
+    search = _CuttingPlanes(problem, objective, deadline)
+    if not can_wait:
+        search.offer(_greedy.quick_plan(problem, objective))
     proven = search.prove()
+    if can_wait and not proven:
+        search.offer(_greedy.quick_plan(problem, objective))
     if search.has_plan:
         gap = _greedy.gap(search.incumbent, objective, search.lower_bound)
         return Found(search.incumbent.chosen, proven, gap, search.crashed)
@@ -56,7 +64,7 @@ class _CuttingPlanes:
     problem: Problem
     objective: str
     deadline: float
-    _incumbent: Score | None  # None until an acceptable plan is known.
+    _incumbent: Score | None = None  # None until an acceptable plan is known.
     lower_bound: float = 0  # On the objective.
     crashed: bool = False  # The latest solve ended because the solver failed.
     tangent_points: list[Floats] = field(default_factory=list)  # See `Formulation`.
@@ -71,6 +79,11 @@ class _CuttingPlanes:
     def incumbent(self) -> Score:
         assert self._incumbent is not None
         return self._incumbent
+
+    def offer(self, plan: Score | None) -> None:
+        """Make an acceptable plan the incumbent, if it is the best so far."""
+        if plan and plan.beats(self._incumbent):
+            self._incumbent = plan
 
     def prove(self) -> bool:
         """Run the stages. A proof that ends with no incumbent shows that no plan is acceptable."""
@@ -272,8 +285,7 @@ class _CuttingPlanes:
         problem = self.problem
         chosen = result.values[: len(problem.cost)] == 1
         if found := _effects.score(problem, chosen, self.objective):
-            if found.beats(self._incumbent):
-                self._incumbent = found
+            self.offer(found)
             return found
 
         effects = Effects.of(problem, chosen)
