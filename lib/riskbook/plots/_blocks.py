@@ -240,6 +240,7 @@ def beside(blocks: Blocks, title: str, traces: list[Trace], xaxis: Trace, yaxis:
         title,
         inner,
         left=45,
+        right=28,  # Room for the last label to overhang. Without it, plotly draws everything twice.
         xaxis=blocks.xaxis | {"domain": _compact.DIAGRAM_SPAN},
         yaxis=blocks.yaxis | _theme.axis("branch", domain=[1 - blocks.height / inner, 1]),
         xaxis2=xaxis | {"anchor": "y2"},
