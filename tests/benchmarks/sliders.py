@@ -34,7 +34,7 @@ STARTS = 5  # Runs of each notebook, each in a new window with a new kernel.
 
 MOST_SLIDERS = 4  # Of one panel. Any further ones are like the last of these, each for another part.
 # Positions, as shares of a slider's track. The bare slider and the others take turns, a round at a time.
-ROUNDS = ([0.3, 0.8, 0.45, 0.95], [0.2, 0.7, 0.35, 0.85])
+ROUNDS = ([0.3, 0.8, 0.45, 0.95], [0.2, 0.7, 0.35, 0.85], [0.1, 0.6, 0.25, 0.75], [0.15, 0.65, 0.4, 0.9])
 
 # For each move, the seconds until the figure's last redraw, and until the last change of figure or text.
 # Either is null if there was none. The slider then goes back, so that the next one starts as a reader's does.
