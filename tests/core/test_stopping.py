@@ -10,6 +10,7 @@ import pytest
 
 from riskbook import InputError, examples, hazards, safety, selection
 from riskbook._core import progress, whatif
+from riskbook.hazards._engine import _corners
 from riskbook.solvers.milp import _highs
 
 LINKED = examples.path("examples/linked-options.csv")
@@ -59,6 +60,7 @@ def test_very_many_groups_get_a_sound_plan_with_no_time():
 @pytest.fixture
 def _crashing(monkeypatch):
     monkeypatch.setattr(_highs, "run", lambda *_: _highs.Run("failed"))
+    monkeypatch.setattr(_corners, "MOST_CORNERS", 0)  # Otherwise Case 3 needs no solver that could crash.
 
 
 @pytest.mark.usefixtures("_crashing")
